@@ -1,0 +1,48 @@
+"""Energy-efficient massive MIMO with power amplifiers that clip.
+
+The names listed in ``__all__`` here, in ``deepdeal.link`` and in ``deepdeal.display`` are the
+public interface.
+"""
+
+from . import link
+from .allocation import Allocation
+from .amplifier import Amplifier
+from .cell import path_loss_db, random_cell
+from .custom_amplifier import CustomAmplifier
+from .model import evaluate, f_m, f_p
+from .solvers.alternating import deal, deep, deep_deal
+from .solvers.baselines import exhaustive, fixed_sdr, ref_e
+from .solvers.bisection import find_root
+from .solvers.certificate import Certificate, certify
+from .solvers.optimum import optimize
+from .solvers.solution import Solution
+from .solvers.waterfilling import water_fill
+from .system import System
+from .units import from_db, to_db
+
+__all__ = [
+    "Allocation",
+    "Amplifier",
+    "Certificate",
+    "CustomAmplifier",
+    "Solution",
+    "System",
+    "certify",
+    "deal",
+    "deep",
+    "deep_deal",
+    "evaluate",
+    "exhaustive",
+    "f_m",
+    "f_p",
+    "find_root",
+    "fixed_sdr",
+    "from_db",
+    "link",
+    "optimize",
+    "path_loss_db",
+    "random_cell",
+    "ref_e",
+    "to_db",
+    "water_fill",
+]

@@ -1,0 +1,124 @@
+"""Checks at the public boundary. Each refusal names the argument, the value and the mend."""
+
+import reprlib
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .units import Floats
+
+LOSS_RANGE_DB = (10.0, 250.0)
+MOST_ANTENNAS = 1e15  # floats count exactly up to here
+
+
+def numbers(name: str, value: object) -> Floats:
+    """A finite float copy of `value`, so the caller's array is never touched or shared."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries. Remove or fill them.")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(
+            f"{name} has rows of different lengths: {reprlib.repr(value)}. "
+            "Give every drop the same number of users."
+        ) from None
+    if array.dtype == object and all(type(item) in (int, float) for item in array.flat):
+        array = array.astype(float)  # pandas' nullable columns arrive as objects
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold real numbers, got {reprlib.repr(value)}.")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty (shape {array.shape}). Give at least one value.")
+    array = np.array(array, dtype=float, order="C")
+    if not np.isfinite(array).all():
+        culprit = array[~np.isfinite(array)][0]
+        raise ValueError(f"{name} must be finite, got {culprit}. Remove or replace it.")
+    return array
+
+
+def within(name: str, value: object, low: float, high: float, mend: str = "") -> Floats:
+    array = numbers(name, value)
+    outside = array[(array < low) | (array > high)]
+    if outside.size:
+        raise ValueError(
+            f"{name} must be from {low:g} to {high:g}, got {outside[0]:g}. {mend}".strip()
+        )
+    return array
+
+
+def number(name: str, value: object, low: float, high: float, mend: str = "") -> float:
+    array = within(name, value, low, high, mend)
+    if array.ndim:
+        raise TypeError(f"{name} must be a single number, got {reprlib.repr(value)}.")
+    return float(array)
+
+
+def count(name: str, value: object, low: int = 1, high: float = 1e9, mend: str = "") -> int:
+    checked = number(name, value, low, high, mend)
+    if not checked.is_integer():
+        raise ValueError(f"{name} must be a whole number, got {checked}. Round it.")
+    return int(checked)
+
+
+def generator(seed: int) -> np.random.Generator:
+    if not isinstance(seed, int | np.integer):
+        raise TypeError(f"seed must be an integer such as 0, got {seed!r}.")
+    if seed < 0:
+        raise ValueError(f"seed must be 0 or more, got {seed}.")
+    return np.random.default_rng(seed)
+
+
+def path_losses(value: ArrayLike) -> Floats:
+    loss = np.atleast_1d(numbers("loss_db", value))
+    low, high = LOSS_RANGE_DB
+    if loss.min() < 0:
+        mend = f"That looks like a gain in dB: as a loss it is {-loss.min():g}."
+    elif 0 < loss.min() < 1 or loss.max() > 1e4:
+        mend = "That looks like a linear gain or loss: pass -10*log10(gain)."
+    else:
+        mend = "Give each user's path loss in dB, such as 120."
+    return within("loss_db", loss, low, high, mend)
+
+
+def power(value: ArrayLike, *, allow_zero: bool = False) -> Floats:
+    low = 0 if allow_zero else 1e-30
+    return within("power_w", value, low, 1e30, "Give a positive power in watts, not in dBm.")
+
+
+def antennas(value: ArrayLike, users: int, *, whole: bool, name: str = "antennas") -> Floats:
+    array = numbers(name, value)
+    if array.min() <= users:
+        raise ValueError(
+            f"{name} must exceed the number of users, {users}, got {array.min():g}. "
+            f"Zero forcing needs M > K: use {users + 1} or more."
+        )
+    fractional = array[array % 1 != 0]
+    if whole and fractional.size:
+        raise ValueError(f"{name} must be a whole number, got {fractional[0]}. Round it.")
+    return within(name, array, users, MOST_ANTENNAS)
+
+
+def shares(value: ArrayLike | None, users: int) -> Floats:
+    if value is None:
+        return np.full(users, 1 / users)
+    array = np.atleast_1d(within("shares", value, 0, 1, "Give fractions that sum to 1."))
+    if array.shape[-1] != users:
+        raise ValueError(
+            f"shares has {array.shape[-1]} entries for {users} users. Give one to each."
+        )
+    total = array.sum(axis=-1, keepdims=True)
+    wrong = total[np.abs(total - 1) > 1e-6]
+    if wrong.size:
+        raise ValueError(f"shares must sum to 1, got {wrong[0]:.7g}. Divide them by their sum.")
+    return array
+
+
+def drop_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape that the arguments' leading axes broadcast to."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(
+            f"The leading axes do not broadcast: {listed}. "
+            "Give one value for all drops, or one for each."
+        ) from None

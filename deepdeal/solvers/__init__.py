@@ -1,0 +1,1 @@
+"""The solvers. Import them from `deepdeal` itself; these modules are not public."""

@@ -1,0 +1,188 @@
+"""The paper's DEEP, DEAL and Algorithm 2: one loop, run over different blocks."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _inputs
+from ..allocation import per_drop
+from ..model import Point
+from ..system import System
+from ..units import Floats
+from .batches import chunks, reshaped, rows
+from .bisection import bisect, checked_tolerance, resolution, warn_unless
+from .solution import Path, Solution
+from .waterfilling import best_shares
+
+
+def deep(
+    loss_db: ArrayLike,
+    system: System | None = None,
+    *,
+    antennas: ArrayLike = 32,
+    tolerance: float = 1e-6,
+    max_cycles: int = 1000,
+) -> Solution:
+    """DEEP: alternate between the power P and the shares ω, for a fixed, whole M.
+
+    It starts from 6 dB of back-off and equal shares, and ends at a stationary point.
+    ``tolerance`` and ``max_cycles`` are those of :func:`deep_deal`.
+
+    >>> round(dd.deep([120, 165], antennas=32).energy_efficiency / 1e3, 1)
+    162.6
+    """
+    start = Point.checked(loss_db, system, antennas=antennas, whole=True)
+    solution = _alternate(start, ("power", "shares"), tolerance, max_cycles)
+    warn_unless(solution.converged, "deep", "Raise max_cycles or tolerance.")
+    return solution
+
+
+def deal(
+    loss_db: ArrayLike,
+    system: System | None = None,
+    *,
+    power_w: ArrayLike,
+    shares: ArrayLike | None = None,
+    start_antennas: ArrayLike | None = None,
+    tolerance: float = 1e-6,
+) -> Solution:
+    """DEAL: find a root of f_M for a fixed P and ω, and take the better whole M beside it.
+
+    Where EE has two peaks in M, the start decides which is found. ``start_antennas`` and
+    ``tolerance`` are those of :func:`deep_deal`.
+
+    >>> dd.deal([120, 165], power_w=40).antennas
+    4
+    """
+    power = _inputs.power(power_w)
+    start = _start(loss_db, system, start_antennas, power, shares)
+    solution = _alternate(start, ("antennas",), tolerance, max_cycles=1)
+    warn_unless(solution.converged, "deal", "No practical antenna count suits so little power.")
+    return solution
+
+
+def deep_deal(
+    loss_db: ArrayLike,
+    system: System | None = None,
+    *,
+    start_antennas: ArrayLike | None = None,
+    start_power_w: ArrayLike | None = None,
+    tolerance: float = 1e-6,
+    max_cycles: int = 1000,
+) -> Solution:
+    """Algorithm 2: cycle through P, ω and a real M until EE settles, then round M.
+
+    As in the paper, the result is a stationary point that need not be the global optimum,
+    and P and ω are not tuned again after rounding. For the best answer use :func:`optimize`.
+
+    It departs from the paper where :func:`find_root` and :func:`water_fill` do, in never
+    rounding down to M = K, and in giving up after ``max_cycles``.
+
+    Parameters
+    ----------
+    start_antennas, start_power_w
+        The paper states neither. The defaults are max(32, 2K) and 6 dB of back-off.
+    tolerance
+        δ_P in W, δ_M, and δ_EE, which is taken to be in bit/J.
+
+    Examples
+    --------
+    >>> solution = dd.deep_deal([120, 165])
+    >>> solution.antennas, round(solution.energy_efficiency / 1e3, 1), solution.converged
+    (4, 293.7, True)
+    """
+    start = _start(loss_db, system, start_antennas, start_power_w)
+    solution = _alternate(start, ("power", "shares", "antennas"), tolerance, max_cycles)
+    warn_unless(solution.converged, "deep_deal", "Raise max_cycles or tolerance.")
+    return solution
+
+
+def _start(
+    loss_db: ArrayLike,
+    system: System | None,
+    antennas: ArrayLike | None,
+    power_w: ArrayLike | None,
+    shares: ArrayLike | None = None,
+) -> Point:
+    if antennas is None:
+        antennas = max(32, 2 * _inputs.path_losses(loss_db).shape[-1])
+    return Point.checked(
+        loss_db,
+        system,
+        antennas=antennas,
+        antennas_name="start_antennas",
+        power_w=power_w,
+        shares=shares,
+    )
+
+
+def _alternate(
+    start: Point, blocks: tuple[str, ...], tolerance: float, max_cycles: int
+) -> Solution:
+    tolerance = checked_tolerance(tolerance)
+    max_cycles = _inputs.count("max_cycles", max_cycles)
+    shape, drops = start.power_w.shape, start.power_w.size
+    point = reshaped(start, (drops,))
+    parts = [
+        _ascend(rows(point, chunk), blocks, tolerance, max_cycles)
+        for chunk in chunks(drops, point.users)
+    ]
+    converged, cycles, evaluations, visited = map(np.concatenate, zip(*parts, strict=True))
+    length = 1 + len(blocks) * cycles
+    first = length.cumsum() - length
+    return Solution(
+        **vars(reshaped(point, shape).allocation()),
+        converged=per_drop(converged.reshape(shape)),
+        cycles=per_drop(cycles.reshape(shape)),
+        evaluations=per_drop(evaluations.reshape(shape)),
+        path=Path(blocks, visited, first.reshape(shape), length.reshape(shape)),
+    )
+
+
+def _ascend(
+    point: Point, blocks: tuple[str, ...], tolerance: float, max_cycles: int
+) -> tuple[np.ndarray, ...]:
+    """Improve a flat batch in place. Drops leave the loop as they settle."""
+    active = np.arange(point.power_w.size)
+    converged = np.ones(active.size, dtype=bool)
+    cycles, evaluations = np.zeros((2, active.size), dtype=int)
+    efficiency = point.efficiency()
+    log = [(active, np.column_stack([point.power_w, point.antennas, efficiency]))]
+
+    for _ in range(max_cycles):
+        before, now = efficiency, rows(point, active)
+        for block in blocks:
+            if block == "shares":
+                now = replace(now, shares=best_shares(now))
+            else:
+                if block == "power":
+                    root = bisect(now.power_slope, now.power_w, 0, tolerance)
+                    now = replace(now, power_w=root.x)
+                else:
+                    root = bisect(now.antenna_slope, now.antennas, now.users, tolerance)
+                    now = replace(now, antennas=np.minimum(root.x, _inputs.MOST_ANTENNAS))
+                converged[active] &= root.converged & (now.antennas < _inputs.MOST_ANTENNAS)
+                evaluations[active] += root.evaluations
+            efficiency = now.efficiency()
+            log.append((active, np.column_stack([now.power_w, now.antennas, efficiency])))
+        point.power_w[active], point.antennas[active] = now.power_w, now.antennas
+        point.shares[active] = now.shares
+        cycles[active] += 1
+
+        changing = np.abs(efficiency - before) >= resolution(efficiency, tolerance)
+        going = changing & converged[active] & (len(blocks) > 1)
+        active, efficiency = active[going], efficiency[going]
+        if not active.size:
+            break
+
+    converged[active] = False
+    point.antennas[:] = _round_antennas(point)
+    owners, visited = map(np.concatenate, zip(*log, strict=True))
+    return converged, cycles, evaluations, visited[np.argsort(owners, kind="stable")]
+
+
+def _round_antennas(point: Point) -> Floats:
+    down = replace(point, antennas=np.maximum(np.floor(point.antennas), point.users + 1))
+    up = replace(point, antennas=np.ceil(point.antennas))
+    return np.where(down.efficiency() > up.efficiency(), down.antennas, up.antennas)

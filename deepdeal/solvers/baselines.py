@@ -1,0 +1,132 @@
+"""What the paper compares itself with: REF-E, FixedSDR and exhaustive search."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _inputs
+from ..allocation import Allocation
+from ..amplifier import Amplifier, Response
+from ..model import Point, back_off_at, budget, checked_users, power_at
+from ..system import System
+from ..units import Floats, from_db
+from .batches import chunks, reshaped, rows
+from .bisection import bisect
+from .landscape import Landscape, filled_allocation
+from .waterfilling import Vessel
+
+_REFERENCE_IBO_DB = 6.0
+_FIXED_SDR_RANGE_DB = (9.0, 3.0)
+
+
+def ref_e(
+    loss_db: ArrayLike, system: System | None = None, *, antennas: ArrayLike = 32
+) -> Allocation:
+    """REF-E, the rule of thumb: 6 dB of back-off, equal shares and a fixed, whole M.
+
+    >>> round(dd.ref_e([120, 165], antennas=32).energy_efficiency / 1e3, 1)
+    76.4
+    """
+    return Point.checked(
+        loss_db, system, antennas=antennas, ibo_db=_REFERENCE_IBO_DB, whole=True
+    ).allocation()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FixedSdrAllocation(Allocation):
+    """An :class:`Allocation` from :func:`fixed_sdr`, scored by the true model."""
+
+    predicted: Allocation
+    """The same point, as FixedSDR's own model scores it."""
+    distortion_factor: float
+    """κ = D/P at 6 dB of back-off."""
+    consumption_factor: float
+    """b = P_PA/P at 6 dB of back-off."""
+
+
+@dataclass
+class _Proportional(Amplifier):
+    """An amplifier whose three powers are all proportional to P."""
+
+    factors: Response
+    name: str = "FixedSDR"
+
+    def _response(self, back_off: Floats) -> Response:
+        return Response(*(np.full(np.shape(back_off), factor) for factor in self.factors))
+
+    _slopes = _response
+
+
+def fixed_sdr(
+    loss_db: ArrayLike, system: System | None = None, *, antennas: ArrayLike = 32
+) -> FixedSdrAllocation:
+    """FixedSDR: choose a back-off from 3 to 9 dB, believing that λ = 1, D = κP, P_PA = bP.
+
+    The shares are equal, and M is fixed and whole.
+
+    >>> choice = dd.fixed_sdr([160, 160], antennas=32)
+    >>> round(choice.distortion_factor, 4), round(choice.consumption_factor, 2)
+    (0.0011, 2.24)
+    >>> round(choice.predicted.energy_efficiency / choice.energy_efficiency, 2)
+    1.25
+    """
+    start = Point.checked(loss_db, system, antennas=antennas, whole=True)
+    true, shape = start.system, start.power_w.shape
+    factors = true.amplifier.response(from_db(_REFERENCE_IBO_DB))._replace(gain=np.ones(()))
+    believed = replace(true, pa=_Proportional(factors))
+    flat = reshaped(replace(start, system=believed), (-1,))
+    for chunk in chunks(flat.power_w.size, flat.users):
+        part = rows(flat, chunk)
+        least, most = (power_at(true, from_db(db), part.antennas) for db in _FIXED_SDR_RANGE_DB)
+        # A concave rate over an affine cost has one peak, so clipping it to the range is exact.
+        peak = bisect(part.power_slope, part.power_w, 0, 1e-6).x
+        part.power_w[:] = np.clip(peak, least, most)
+    chosen = reshaped(flat, shape)
+    return FixedSdrAllocation(
+        **vars(replace(chosen, system=true).allocation()),
+        predicted=chosen.allocation(),
+        distortion_factor=float(true.in_band_fraction * factors.distortion),
+        consumption_factor=float(factors.consumption),
+    )
+
+
+def exhaustive(
+    loss_db: ArrayLike,
+    system: System | None = None,
+    *,
+    power_w: ArrayLike | None = None,
+    antennas: ArrayLike | None = None,
+) -> Allocation:
+    """Try every pair of a power and a whole antenna count, with water-filled shares.
+
+    The default is the paper's grid: P = 10, 11, ..., 15000 W and M = K + 1, ..., 500. That is
+    7.5 million points for each drop, and very short or long links have their optimum outside.
+
+    >>> best = dd.exhaustive([120, 120], power_w=range(10, 100), antennas=range(3, 10))
+    >>> best.power_w, best.antennas
+    (47.0, 4)
+    """
+    system, noise_w = checked_users(loss_db, system)
+    users = noise_w.shape[-1]
+    if antennas is None and users >= 500:
+        raise ValueError(
+            f"The default grid ends at 500 antennas, too few for {users} users. Pass antennas."
+        )
+    counts = np.arange(users + 1, 501) if antennas is None else antennas
+    counts = _inputs.antennas(counts, users, whole=True).ravel()
+    powers = _inputs.power(np.arange(10, 15_001) if power_w is None else power_w).ravel()
+
+    landscape = Landscape(system, Vessel.of(noise_w.reshape(-1, users)))
+    best, best_power, best_count = np.zeros((3, noise_w.size // users))
+    for chunk in chunks(counts.size * powers.size, users):
+        row, column = np.divmod(np.arange(chunk.start, chunk.stop), powers.size)
+        count, power = counts[row, None], powers[column, None]
+        watts = budget(system, users, back_off_at(system, power, count), count)
+        for drop in range(best.size):
+            efficiency = landscape.take([drop]).efficiency_of(watts)[:, 0]
+            top = efficiency.argmax()
+            if efficiency[top] > best[drop]:
+                best[drop] = efficiency[top]
+                best_power[drop], best_count[drop] = power[top, 0], count[top, 0]
+    return filled_allocation(system, noise_w, best_power, best_count)
