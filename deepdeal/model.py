@@ -47,7 +47,9 @@ def budget(
 
 
 def sndr(signal_w: Floats, noise_w: Floats, distortion_w: Floats) -> Floats:
-    return signal_w / (noise_w + distortion_w)
+    """γ_k. It overwrites `signal_w`: a fresh array would double the cost of a search."""
+    signal_w /= noise_w + distortion_w
+    return signal_w
 
 
 def rate_bps(system: System, nats: Any) -> Floats:

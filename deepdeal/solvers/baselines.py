@@ -124,7 +124,7 @@ def exhaustive(
         count, power = counts[row, None], powers[column, None]
         watts = budget(system, users, back_off_at(system, power, count), count)
         for drop in range(best.size):
-            efficiency = landscape.take([drop]).efficiency_of(watts)[:, 0]
+            efficiency = landscape.efficiency(watts, [drop])[:, 0]
             top = efficiency.argmax()
             if efficiency[top] > best[drop]:
                 best[drop] = efficiency[top]

@@ -11,7 +11,6 @@ from ..allocation import Allocation, PerDrop, per_drop
 from ..model import Budget, checked_users, power_at
 from ..system import System
 from ..units import Floats, from_db
-from .batches import chunks
 from .bisection import warn_unless
 from .landscape import Landscape, filled_allocation
 from .optimum import checked_max_antennas, search
@@ -158,12 +157,7 @@ def _halve(sides: Floats, cut: np.ndarray, first_end: Floats, second_start: Floa
 
 
 def _efficiency(landscape: Landscape, watts: Budget) -> Floats:
-    return np.concatenate(
-        [
-            landscape.efficiency_of(Budget(*(part[chunk, None] for part in watts)))[:, 0]
-            for chunk in chunks(len(watts.signal_w), landscape.users)
-        ]
-    )
+    return landscape.efficiency(Budget(*(part[:, None] for part in watts)))[:, 0]
 
 
 def _bound(landscape: Landscape, ibo_db: Floats, antennas: Floats) -> Floats:

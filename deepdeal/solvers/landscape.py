@@ -1,7 +1,7 @@
 """EE over back-off and antenna count, with the shares already water-filled."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from ..system import System
 from ..units import Floats
 from .batches import chunks
 from .waterfilling import Vessel, best_shares
-
 
 @dataclass(frozen=True)
 class Landscape:
@@ -24,31 +23,18 @@ class Landscape:
     def users(self) -> int:
         return len(self.vessel.noise_w)
 
-    def take(self, drops: Any) -> Self:
-        return replace(self, vessel=self.vessel.take(drops))
-
     def budget(self, back_off: Any, antennas: Any) -> Budget:
         return budget(self.system, self.users, back_off, antennas)
 
-    def efficiency_for(self, drops: np.ndarray, watts: Budget) -> Floats:
+    def efficiency(self, watts: Budget, drops: Any = (0,)) -> Floats:
         """EE of the listed drops, in pieces small enough to stay in the processor's cache."""
         shape = len(watts.signal_w), len(drops)
-        parts = [np.broadcast_to(part, shape) for part in watts]
-        efficiency = np.empty(shape)
-        for chunk in chunks(len(drops), shape[0] * self.users):
-            piece = Budget(*(part[:, chunk] for part in parts))
-            efficiency[:, chunk] = self.take(drops[chunk]).efficiency_of(piece)
-        return efficiency
-
-    def efficiency_of(self, watts: Budget) -> Floats:
-        vessel = self.vessel.take(np.newaxis)
-        level_w = vessel.level_w(watts.signal_w)
-        # The users are sorted, so those who are dry everywhere can be cut off at once.
-        wet = np.count_nonzero((self.vessel.height_w <= level_w.max(axis=0)).any(axis=1))
-        depth_w = level_w - vessel.height_w[:wet]
-        np.maximum(depth_w, 0, out=depth_w)
-        ratios = sndr(depth_w, vessel.noise_w[:wet], watts.distortion_w)
-        nats = np.log1p(ratios, out=ratios).sum(axis=0)
+        signal_w, distortion_w = (np.broadcast_to(part, shape) for part in watts[:2])
+        nats = np.empty(shape)
+        for some in chunks(len(drops), self.users):
+            vessel = self.vessel.take(drops[some])
+            for few in chunks(shape[0], vessel.noise_w.size):
+                nats[few, some] = _sum_nats(vessel, signal_w[few, some], distortion_w[few, some])
         return rate_bps(self.system, nats) / watts.consumed_w
 
     def antenna_limit(self, efficiency: Any, per_antenna_w: Any) -> Floats:
@@ -59,6 +45,15 @@ class Landscape:
         """
         most_rate = rate_bps(self.system, 3 * self.users)
         return np.maximum(2 * self.users, most_rate / (efficiency * per_antenna_w))
+
+
+def _sum_nats(vessel: Vessel, signal_w: Floats, distortion_w: Floats) -> Floats:
+    level_w, wet = vessel.fill(signal_w)
+    served = slice(wet.max())  # the users are sorted, so the dry ones can be cut off at once
+    depth_w = level_w - vessel.height_w[served, None]
+    depth_w.clip(0, np.inf, out=depth_w)
+    ratios = sndr(depth_w, vessel.noise_w[served, None], distortion_w)
+    return np.log1p(ratios, out=ratios).sum(axis=0)
 
 
 def filled_allocation(

@@ -1,7 +1,7 @@
-"""The global optimum: survey the landscape, climb every promising hill, then round M.
+"""The global optimum: climb every hill of the landscape, then round M and climb again."""
 
-The climbs work in x = ln Ψ and y = ln(M - K), where the hills are broad and round.
-"""
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,18 +10,16 @@ from .. import _inputs
 from ..allocation import Allocation
 from ..model import checked_users, power_at
 from ..system import System
-from ..units import Floats, from_db
+from ..units import Floats
 from .batches import chunks
 from .bisection import warn_unless
 from .climb import Summits, climb
 from .landscape import Landscape, filled_allocation
+from .survey import high_ground, shoulders
 from .waterfilling import Vessel
 
-# Densest where the distortion, which goes like e^-Ψ, changes fastest.
-_SURVEY_DB = np.array([-20, -8, -2, 2, 5, 7.5, 10, 12, 14, 17, *range(21, 200, 4)])
-_LOG_BACK_OFF_RANGE = np.log([1e-12, 1e30])
-_PLATEAU = 0.97  # survey points this close to the best may stand on hills of their own
-_HOPELESS = 0.5  # hills whose survey point is below this part of the best are left alone
+_X_RANGE = np.log([1e-12, 1e30])
+_STRIDE, _TIPTOE = 0.5, 0.03  # first steps; the small one does not leap over a narrow peak
 
 
 def optimize(
@@ -73,84 +71,59 @@ def checked_max_antennas(max_antennas: int | None, users: int) -> float:
     return _inputs.count("max_antennas", max_antennas, users + 1, _inputs.MOST_ANTENNAS, mend)
 
 
+@dataclass(frozen=True)
+class _Peaks:
+    """Summits in x = ln Ψ and y = ln(M - K), and the drop that each belongs to."""
+
+    drop: np.ndarray
+    tops: Summits
+
+    def __getitem__(self, index: np.ndarray) -> "_Peaks":
+        return _Peaks(self.drop[index], Summits(*(part[..., index] for part in self.tops)))
+
+    def __add__(self, other: "_Peaks") -> "_Peaks":
+        tops = (np.concatenate(pair, -1) for pair in zip(self.tops, other.tops, strict=True))
+        return _Peaks(np.concatenate([self.drop, other.drop]), Summits(*tops))
+
+    def highest(self) -> "_Peaks":
+        ranked = np.lexsort([-self.tops.height, self.drop])
+        return self[ranked[np.diff(self.drop[ranked], prepend=-1) > 0]]
+
+    def distinct(self) -> "_Peaks":
+        """Many climbs end on one summit: keep it once."""
+        order = np.lexsort([*self.tops.position, self.drop])
+        keys = np.vstack([self.tops.position, self.drop])[:, order]
+        return self[order[(np.abs(np.diff(keys, prepend=-np.inf)) > 1e-3).any(axis=0)]]
+
+
 def search(landscape: Landscape, most: float) -> tuple[Floats, Floats, np.ndarray]:
-    """Each drop's best back-off and antenna count, and whether that climb converged."""
-    users, (least_x, most_x) = landscape.users, _LOG_BACK_OFF_RANGE
-    drop, start = _starts(landscape, most)
-    lower, upper = np.array([[least_x], [0]]), np.array([[most_x], [np.log(most - users)]])
-    relaxed = _climb(landscape, drop, start, lower, upper)
+    """Each drop's best back-off and antenna count, and whether its climbs converged."""
+    top_y = np.log(most - landscape.users)
 
-    # The best whole count lies beside a relaxed peak. Many climbs share one: keep each once.
-    x, y = np.tile(relaxed.position, 2)
-    spare = np.exp(relaxed.position[1])
-    spare = np.clip(np.concatenate([np.floor(spare), np.ceil(spare)]), 1, most - users)
-    drop = np.tile(drop, 2)
-    order = np.lexsort([x, spare, drop])
-    steps = np.diff([x[order], spare[order], drop[order]], prepend=-np.inf)
-    distinct = order[(np.abs(steps) > 0.01).any(axis=0)]
-    drop, x, spare = drop[distinct], x[distinct], spare[distinct]
-
-    y = np.log(spare)
-    lower, upper = (np.array([np.full_like(y, end), y]) for end in _LOG_BACK_OFF_RANGE)
-    whole = _climb(landscape, drop, np.array([x, y]), lower, upper)
-    ranked = np.lexsort([-whole.height, drop])
-    best = ranked[np.diff(drop[ranked], prepend=-1) > 0]
-    converged = whole.converged[best] & np.tile(relaxed.converged, 2)[distinct][best]
-    return np.exp(whole.position[0, best]), users + spare[best], converged
-
-
-def _climb(
-    landscape: Landscape, drop: np.ndarray, start: Floats, lower: Floats, upper: Floats
-) -> Summits:
-    def height(x: Floats, y: Floats, which: np.ndarray) -> Floats:
+    def height(drop: np.ndarray, x: Floats, y: Floats, which: np.ndarray) -> Floats:
         watts = landscape.budget(np.exp(x), landscape.users + np.exp(y))
-        return np.log(landscape.efficiency_for(drop[which], watts))
+        return np.log(landscape.efficiency(watts, drop[which]))
 
-    return climb(height, start, lower, upper)
+    def ascend(drop: np.ndarray, start: Floats, first_step: float, *, pinned: bool = False) -> _Peaks:
+        lower, upper = np.empty((2, *start.shape))
+        lower[0], upper[0] = _X_RANGE
+        lower[1], upper[1] = (start[1], start[1]) if pinned else (0, top_y)
+        return _Peaks(drop, climb(partial(height, drop), start, lower, upper, first_step))
 
+    grid, is_hill = high_ground(landscape, most)
+    relaxed = ascend(grid.drop[is_hill], grid.position[:, is_hill], _STRIDE)
+    best = relaxed.highest()
+    owner, start, _ = shoulders(partial(height, best.drop), best.tops, grid, top_y)
+    relaxed = (relaxed + ascend(owner, start, _TIPTOE)).distinct()
 
-def _survey(landscape: Landscape, most: float) -> tuple[Floats, Floats, Floats]:
-    """EE on a coarse grid with axes (M, Ψ, drop); zero where it cannot be the best."""
-    system, users = landscape.system, landscape.users
-    back_off = from_db(_SURVEY_DB)
-    per_antenna_w = landscape.budget(back_off, 1).consumed_w - system.static_power_w
-    # Once the amplifiers draw next to nothing, backing off further saves nothing.
-    worthwhile = (per_antenna_w > 1.03 * per_antenna_w.min()) | (_SURVEY_DB < 30)
-    back_off, per_antenna_w = back_off[worthwhile, None], per_antenna_w[worthwhile, None]
+    # The best whole count lies beside a relaxed peak. Where antennas are few and rounding is
+    # coarse, it can also lie beside a shoulder that falls just short of being one.
+    coarse = start[1] < np.log(30)
+    drop = np.hstack([relaxed.drop, owner[coarse]])
+    x, y = np.hstack([relaxed.tops.position, start[:, coarse]])
+    spare = np.hstack([np.floor(np.exp(y)), np.ceil(np.exp(y))]).clip(1, most - landscape.users)
+    start = np.array([np.tile(x, 2), np.log(spare)])
+    winners = ascend(np.tile(drop, 2), start, _TIPTOE, pinned=True).highest().tops
 
-    drops = landscape.vessel.noise_w.shape[1]
-    wanted = np.ones((len(back_off), drops), dtype=bool)
-    best = np.zeros(drops)
-    counts: list[float] = []
-    grid: list[Floats] = []
-    while wanted.any():  # ends within 50 doublings, at `most`
-        antennas = min(users + 2.0 ** len(counts), most)
-        columns, active = wanted.any(axis=1), np.flatnonzero(wanted.any(axis=0))
-        row = np.zeros(wanted.shape)
-        watts = landscape.budget(back_off[columns], antennas)
-        row[np.ix_(columns, active)] = landscape.efficiency_for(active, watts)
-        counts.append(antennas)
-        grid.append(row * wanted)
-        best = np.maximum(best, grid[-1].max(axis=0))
-        wanted &= antennas < np.minimum(landscape.antenna_limit(best, per_antenna_w), most)
-    return np.array(counts), back_off[:, 0], np.array(grid)
-
-
-def _starts(landscape: Landscape, most: float) -> tuple[np.ndarray, Floats]:
-    """The drop and the position of each survey point that is worth a climb."""
-    antennas, back_off, grid = _survey(landscape, most)
-    best = grid.max(axis=(0, 1))
-    rim = np.pad(grid, [(1, 1), (1, 1), (0, 0)])
-    chosen = grid >= _HOPELESS * best
-    for neighbour in rim[:-2, 1:-1], rim[2:, 1:-1], rim[1:-1, :-2], rim[1:-1, 2:]:
-        chosen &= grid >= neighbour
-
-    # Twin peaks too close for the grid to part are reached from the two ends of their plateau.
-    signal_w = landscape.budget(back_off, antennas[:, None]).signal_w.reshape(-1, 1)
-    plateau = (grid >= _PLATEAU * best).reshape(-1, best.size)
-    for direction in 1, -1:
-        end = np.where(plateau, direction * signal_w, -np.inf).argmax(axis=0)
-        chosen.reshape(plateau.shape)[end, np.arange(best.size)] = True
-
-    drop, row, column = np.nonzero(chosen.transpose(2, 0, 1))
-    return drop, np.log([back_off[column], antennas[row] - landscape.users])
+    back_off, spare = np.exp(winners.position)
+    return back_off, landscape.users + spare.round(), winners.converged & best.tops.converged

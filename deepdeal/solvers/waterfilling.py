@@ -1,7 +1,7 @@
 """Water-filling: the best split of a given power among the users."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ..allocation import Allocation
 from ..model import Point
 from ..system import System
 from ..units import Floats
+from .batches import chunks
 
 
 class Vessel(NamedTuple):
@@ -21,30 +22,38 @@ class Vessel(NamedTuple):
 
     noise_w: Floats
     height_w: Floats
-    ground_w: Floats  # the sum of the heights so far
+    brim_w: Floats  # the budget at which the water reaches each floor
 
     @classmethod
     def of(cls, noise_w: Floats) -> Self:
-        ordered = np.ascontiguousarray(np.moveaxis(np.sort(noise_w, axis=-1), -1, 0))
-        height_w = ordered - ordered[0]
-        return cls(ordered, height_w, height_w.cumsum(axis=0))
+        """From the noise of a flat batch, shape (drops, users)."""
+        ordered = np.sort(noise_w).T.copy()
+        rise_w = np.diff(ordered, axis=0, prepend=ordered[:1])
+        below = np.arange(len(ordered))[:, None]
+        return cls(ordered, ordered - ordered[0], (below * rise_w).cumsum(axis=0))
 
-    def take(self, index: Any) -> Self:
-        return type(self)(*(part[:, index] for part in self))
+    def take(self, drops: ArrayLike) -> Self:
+        return type(self)(*(part.take(np.asarray(drops), axis=1) for part in self))
 
-    def level_w(self, budget_w: Floats) -> Floats:
-        # Counting too few users as wet, or too many, both overstate the level.
-        levels = self.ground_w + budget_w
-        levels /= np.arange(1.0, len(levels) + 1).reshape(-1, *[1] * (levels.ndim - 1))
-        return levels.min(axis=0)
+    def fill(self, budget_w: Floats) -> tuple[Floats, np.ndarray]:
+        """The water level and the count of wet users, for budgets with axes (points, drops)."""
+        wet = (self.brim_w[:, None] <= budget_w).sum(axis=0, dtype=np.int32)
+        drops = self.brim_w.shape[1]
+        highest = (wet - 1) * drops + np.arange(drops)
+        return self.height_w.take(highest) + (budget_w - self.brim_w.take(highest)) / wet, wet
 
 
 def best_shares(point: Point) -> Floats:
-    vessel = Vessel.of(point.noise_w)
-    level_w = vessel.level_w(point.budget().signal_w)
-    height_w = point.noise_w - vessel.noise_w[0][..., None]
-    depth_w = np.maximum(level_w[..., None] - height_w, 0)
-    return depth_w / depth_w.sum(axis=-1, keepdims=True)
+    noise_w = point.noise_w.reshape(-1, point.users)
+    budget_w = np.reshape(point.budget().signal_w, (1, -1))
+    shares = np.empty(noise_w.shape)
+    for chunk in chunks(len(noise_w), point.users):
+        vessel = Vessel.of(noise_w[chunk])
+        level_w, _ = vessel.fill(budget_w[:, chunk])
+        height_w = noise_w[chunk] - vessel.noise_w[:1].T
+        depth_w = np.maximum(level_w.T - height_w, 0)
+        shares[chunk] = depth_w / depth_w.sum(axis=-1, keepdims=True)
+    return shares.reshape(point.noise_w.shape)
 
 
 def water_fill(

@@ -1,0 +1,52 @@
+title: Massive MIMO with amplifiers that clip
+author: the deepdeal contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [".*", _build, "**.ipynb_checkpoints", benchmarks, deepdeal, tests, README.md]
+
+execute:
+  # Not "cache", which overlooks changes to the package. Sphinx still skips unchanged pages.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath]
+
+html:
+  use_repository_button: false
+
+launch_buttons:
+  binderhub_url: ""
+
+latex:
+  latex_documents:
+    targetname: deepdeal.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  local_extensions:
+    chapters: book/_ext
+    offline: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_show_copyright: false
+    language: en
+    myst_heading_anchors: 2
+    myst_heading_slug_func: chapters.jupyter_slug
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_ipywidgets_js: {}
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_param: false

@@ -1,0 +1,79 @@
+"""Turn the chapters' plain Markdown into figures, call-outs and folded solutions.
+
+The notebooks hold no MyST syntax, so that they read well in any Jupyter front end.
+"""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
+
+_CALLOUTS = {"Try this.": "tip", "Caution.": "warning", "Beyond the paper.": "seealso"}
+
+
+def jupyter_slug(title: str) -> str:
+    """The anchor that Jupyter gives a heading, so that one link serves both it and the book."""
+    return title.replace(" ", "-")
+
+
+def attach_captions(app: Sphinx, docname: str, source: list[str]) -> None:
+    """A Markdown cell tagged "caption" makes a numbered figure of the cell before it."""
+    if not docname.startswith("notebooks/"):
+        return
+    notebook = json.loads(source[0])
+    kept: list[dict[str, Any]] = []
+    for cell in notebook["cells"]:
+        if "caption" in cell["metadata"].get("tags", []):
+            caption = "".join(cell["source"]).removeprefix("**Figure.**").strip()
+            figure = {"caption": caption, "name": f"figure-{cell['id']}"}
+            kept[-1]["metadata"].setdefault("mystnb", {})["figure"] = figure
+        else:
+            kept.append(cell)
+    source[0] = json.dumps(notebook | {"cells": kept})
+
+
+def depend_on_code(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Rebuild every page when the package or the pins change: no cache may hide that."""
+    root = Path(app.srcdir)
+    watched = [*root.glob("deepdeal/**/*.py"), *root.glob("book/_ext/*.py")]
+    if "{glue:any}" in source[0]:
+        watched += root.glob("notebooks/*.ipynb")
+    for path in [*watched, root / "requirements.txt"]:
+        app.env.note_dependency(str(path))
+
+
+class Restyle(SphinxTransform):
+    default_priority = 400  # before the sections are entered in the contents
+
+    def apply(self, **kwargs: Any) -> None:
+        for section in list(self.document.findall(nodes.section)):
+            if section[0].astext() == "Solution":
+                section.parent.replace(section, _folded(section.children[1:]))
+        for quote in list(self.document.findall(nodes.block_quote)):
+            lead = quote.next_node(nodes.strong)
+            if lead is not None and lead.astext() in _CALLOUTS:
+                lead.parent.remove(lead)
+                title = nodes.title("", lead.astext().rstrip("."))
+                kind = _CALLOUTS[lead.astext()]
+                quote.replace_self(nodes.admonition("", title, *quote.children, classes=[kind]))
+
+
+def _folded(content: list[nodes.Node]) -> list[nodes.Node]:
+    return [
+        nodes.raw("", '<details class="solution"><summary>Solution</summary>', format="html"),
+        nodes.raw("", r"\par\noindent\textbf{Solution.}\par\nopagebreak", format="latex"),
+        *content,
+        nodes.raw("", "</details>", format="html"),
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    os.environ["DEEPDEAL_BOOK"] = "1"  # the kernels inherit it, and precompute their explorers
+    app.connect("source-read", attach_captions)
+    app.connect("source-read", depend_on_code)
+    app.add_transform(Restyle)
+    return {"parallel_read_safe": True}

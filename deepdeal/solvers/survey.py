@@ -1,0 +1,95 @@
+"""Where the global search should start its climbs.
+
+Positions are x = ln Ψ and y = ln(M - K), in which the hills are broad and round. A coarse grid
+finds the hills that stand apart. A look around from a summit finds those that do not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..units import Floats, from_db
+from .climb import Height, Summits
+from .landscape import Landscape
+
+# Densest where the distortion, which goes like e^-Ψ, changes fastest.
+_GRID_DB = np.array([-20, -8, -2, 2, 5, 7.5, 10, 12, 14, 17, *range(21, 200, 5)])
+_HOPELESS = 0.85  # a grid point below this part of the best is not worth a climb
+_DEEPEST = 0.05  # nor is a shoulder this far below the summit
+_GROWTH = 2.0  # of M - K, from one row of the grid to the next
+
+# Rings around a summit, on which its paraboloid falls by 1e-5 to 16%; every other one is turned.
+_RADII = np.sqrt(2e-5) * 2.0 ** np.arange(8)[:, None]
+_ANGLES = np.pi / 3 * (np.arange(6) + np.arange(8)[:, None] / 2)
+_RINGS = np.array([_RADII * np.cos(_ANGLES), _RADII * np.sin(_ANGLES)]).reshape(2, -1)
+
+
+class Samples(NamedTuple):
+    drop: np.ndarray
+    position: Floats  # (2, samples)
+    height: Floats  # ln EE
+
+
+def high_ground(landscape: Landscape, most: float) -> tuple[Samples, np.ndarray]:
+    """The grid's high points, and which of them are no lower than their neighbours."""
+    antennas, back_off, grid = _grid(landscape, most)
+    high = grid >= _HOPELESS * grid.max(axis=(0, 1))
+    rim = np.pad(grid, [(1, 1), (1, 1), (0, 0)])
+    neighbours = rim[:-2, 1:-1], rim[2:, 1:-1], rim[1:-1, :-2], rim[1:-1, 2:]
+    is_hill = np.all([grid[high] >= neighbour[high] for neighbour in neighbours], axis=0)
+    row, column, drop = np.nonzero(high)
+    position = np.log([back_off[column], antennas[row] - landscape.users])
+    return Samples(drop, position, np.log(grid[high])), is_hill
+
+
+def _grid(landscape: Landscape, most: float) -> tuple[Floats, Floats, Floats]:
+    """EE with axes (M, Ψ, drop); zero where M is provably too large."""
+    system, users = landscape.system, landscape.users
+    back_off = from_db(_GRID_DB)
+    per_antenna_w = landscape.budget(back_off, 1).consumed_w - system.static_power_w
+    # Once the amplifiers draw next to nothing, backing off further saves nothing.
+    worthwhile = (per_antenna_w > 1.03 * per_antenna_w.min()) | (_GRID_DB < 30)
+    back_off, per_antenna_w = back_off[worthwhile, None], per_antenna_w[worthwhile, None]
+
+    drops = landscape.vessel.noise_w.shape[1]
+    wanted = np.ones((len(back_off), drops), dtype=bool)
+    best = np.zeros(drops)
+    counts: list[float] = []
+    grid: list[Floats] = []
+    while wanted.any():  # ends within 50 rows, at `most`
+        antennas = min(users + _GROWTH ** len(counts), most)
+        columns, active = wanted.any(axis=1), np.flatnonzero(wanted.any(axis=0))
+        row = np.zeros(wanted.shape)
+        watts = landscape.budget(back_off[columns], antennas)
+        row[np.ix_(columns, active)] = landscape.efficiency(watts, active)
+        counts.append(antennas)
+        grid.append(row * wanted)
+        best = np.maximum(best, grid[-1].max(axis=0))
+        wanted &= antennas < np.minimum(landscape.antenna_limit(best, per_antenna_w), most)
+    return np.array(counts), back_off[:, 0], np.array(grid)
+
+
+def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Samples:
+    """Signs of a twin peak, on the grid and on rings around each drop's highest summit.
+
+    A lone hill falls away much like its paraboloid. Ground that has fallen by only half as
+    much is held up by something else.
+    """
+    stiffness, axes = np.linalg.eigh(tops.curvature.transpose(2, 0, 1))
+    stiffness = np.abs(stiffness)
+    along_axes = (_RINGS / np.sqrt(stiffness[..., None] + 1e-3)).clip(-3, 3)
+    x, y = (axes @ along_axes).transpose(1, 2, 0) + tops.position[:, None]
+    y = y.clip(0, top_y)
+    everyone = np.arange(tops.height.size)
+    drop = np.hstack([grid.drop, np.tile(everyone, len(x))])
+    position = np.hstack([grid.position, [x.ravel(), y.ravel()]])
+    level = np.hstack([grid.height, height(x, y, everyone).ravel()])
+
+    dx, dy = position - tops.position[:, drop]
+    (xx, xy), (_, yy) = np.einsum("dik,dk,djk->ijd", axes, stiffness, axes)[..., drop]
+    gx, gy = tops.gradient[:, drop]
+    expected = (xx * dx**2 + yy * dy**2) / 2 + xy * dx * dy - gx * dx - gy * dy
+    # Far away a sample may lie beside the crest and not on it, so it gets 1% of grace.
+    grace = np.where(np.hypot(dx, dy) > 1, 0.01, -1e-8)
+    held_up = tops.height[drop] - level < np.minimum(expected / 2 + grace, _DEEPEST)
+    return Samples(drop[held_up], position[:, held_up], level[held_up])
