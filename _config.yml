@@ -32,6 +32,7 @@ sphinx:
   local_extensions:
     chapters: book/_ext
     offline: book/_ext
+    publishing: book/_ext
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -79,9 +79,9 @@ def path_losses(value: ArrayLike) -> Floats:
     return within("loss_db", loss, low, high, mend)
 
 
-def power(value: ArrayLike, *, allow_zero: bool = False) -> Floats:
+def power(value: object, *, allow_zero: bool = False, name: str = "power_w") -> Floats:
     low = 0 if allow_zero else 1e-30
-    return within("power_w", value, low, 1e30, "Give a positive power in watts, not in dBm.")
+    return within(name, value, low, 1e30, "Give a positive power in watts, not in dBm.")
 
 
 def antennas(value: ArrayLike, users: int, *, whole: bool, name: str = "antennas") -> Floats:

@@ -74,7 +74,8 @@ class Allocation:
         shape = np.shape(self.energy_efficiency)
         title = f"Allocation, shape {shape}: median (least to most)" if shape else "Allocation"
         return title, [
-            (label, _describe(values, unit)) for label, (values, unit) in self._summary().items()
+            (label, _describe(values, unit))
+            for label, (values, unit) in self._summary().items()
         ]
 
     def __repr__(self) -> str:

@@ -15,6 +15,7 @@ from .amplifier import Response
 from .system import System, system_or_default
 from .units import Floats, from_db, to_db
 
+REFERENCE_IBO_DB = 6.0
 _SILENT_BACK_OFF = 1e200  # stands in for the infinite back-off at P = 0
 
 
@@ -75,13 +76,13 @@ class Point:
         *,
         antennas: ArrayLike,
         power_w: ArrayLike | None = None,
-        ibo_db: float = 6.0,
+        ibo_db: float | None = None,
         shares: ArrayLike | None = None,
         whole: bool = False,
         allow_silence: bool = False,
         antennas_name: str = "antennas",
     ) -> Self:
-        """A point from a caller's arguments. Without a power, the back-off sets it."""
+        """A point from a caller's arguments. `ibo_db` stands in for a missing power."""
         system, noise_w = checked_users(loss_db, system)
         users = noise_w.shape[-1]
         count = _inputs.antennas(antennas, users, whole=whole, name=antennas_name)
@@ -89,7 +90,7 @@ class Point:
         shapes = {"loss_db": noise_w.shape[:-1], antennas_name: count.shape}
         if shares is not None:
             shapes["shares"] = split.shape[:-1]
-        if power_w is None:
+        if ibo_db is not None and power_w is None:
             power = power_at(system, from_db(ibo_db), count)
         else:
             power = _inputs.power(power_w, allow_zero=allow_silence)

@@ -9,7 +9,9 @@ from .style import NAME
 class Control:
     def __init__(self, label: str, texts: list[str], values: list[Any], start: Any) -> None:
         if len(set(texts)) < max(2, len(texts)):
-            raise ValueError(f"Control {label!r} needs two or more distinct values, got {texts}.")
+            raise ValueError(
+                f"Control {label!r} needs two or more distinct values, got {texts}."
+            )
         if start is not None and start not in values:
             raise ValueError(f"start of {label!r} must be one of {values}, got {start!r}.")
         self.label, self.texts, self.values = label, texts, values

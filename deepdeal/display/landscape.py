@@ -25,7 +25,8 @@ def landscape_panel(
     grid = water_fill(loss_db, system, power_w=powers, antennas=counts[:, None])
     percent = 100 * grid.energy_efficiency / grid.energy_efficiency.max()
     panel = Panel(
-        Axis("Transmit power P (W)", *power_w, log=True), Axis("Antennas M", *antennas, log=True)
+        Axis("Transmit power P (W)", *power_w, log=True),
+        Axis("Antennas M", *antennas, log=True),
     )
     levels = np.linspace(lowest_percent, 100, 16)
     return panel.terrain(powers, counts, percent, "EE (% of the highest)", levels)

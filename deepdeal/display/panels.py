@@ -99,7 +99,9 @@ class Panel:
         base: ArrayLike = 0,
     ) -> Self:
         """Bars at whole positions ``x``, standing on ``base``."""
-        self.marks.append(Mark("bars", *_paired(x, height), label, color, z=_paired(x, base)[1]))
+        self.marks.append(
+            Mark("bars", *_paired(x, height), label, color, z=_paired(x, base)[1])
+        )
         return self
 
     def terrain(

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from ..allocation import per_drop
-from ..model import Point
+from ..model import REFERENCE_IBO_DB, Point
 from ..system import System
 from ..units import Floats
 from .batches import chunks, reshaped, rows
@@ -32,7 +32,9 @@ def deep(
     >>> round(dd.deep([120, 165], antennas=32).energy_efficiency / 1e3, 1)
     162.6
     """
-    start = Point.checked(loss_db, system, antennas=antennas, whole=True)
+    start = Point.checked(
+        loss_db, system, antennas=antennas, ibo_db=REFERENCE_IBO_DB, whole=True
+    )
     solution = _alternate(start, ("power", "shares"), tolerance, max_cycles)
     warn_unless(solution.converged, "deep", "Raise max_cycles or tolerance.")
     return solution
@@ -92,6 +94,8 @@ def deep_deal(
     >>> solution.antennas, round(solution.energy_efficiency / 1e3, 1), solution.converged
     (4, 293.7, True)
     """
+    if start_power_w is not None:
+        start_power_w = _inputs.power(start_power_w, name="start_power_w")
     start = _start(loss_db, system, start_antennas, start_power_w)
     solution = _alternate(start, ("power", "shares", "antennas"), tolerance, max_cycles)
     warn_unless(solution.converged, "deep_deal", "Raise max_cycles or tolerance.")
@@ -113,6 +117,7 @@ def _start(
         antennas=antennas,
         antennas_name="start_antennas",
         power_w=power_w,
+        ibo_db=REFERENCE_IBO_DB,
         shares=shares,
     )
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _inputs
 from ..allocation import Allocation
 from ..amplifier import Amplifier, Response
-from ..model import Point, back_off_at, budget, checked_users, power_at
+from ..model import REFERENCE_IBO_DB, Point, back_off_at, budget, checked_users, power_at
 from ..system import System
 from ..units import Floats, from_db
 from .batches import chunks, reshaped, rows
@@ -16,7 +16,6 @@ from .bisection import bisect
 from .landscape import Landscape, filled_allocation
 from .waterfilling import Vessel
 
-_REFERENCE_IBO_DB = 6.0
 _FIXED_SDR_RANGE_DB = (9.0, 3.0)
 
 
@@ -29,7 +28,7 @@ def ref_e(
     76.4
     """
     return Point.checked(
-        loss_db, system, antennas=antennas, ibo_db=_REFERENCE_IBO_DB, whole=True
+        loss_db, system, antennas=antennas, ibo_db=REFERENCE_IBO_DB, whole=True
     ).allocation()
 
 
@@ -71,9 +70,11 @@ def fixed_sdr(
     >>> round(choice.predicted.energy_efficiency / choice.energy_efficiency, 2)
     1.25
     """
-    start = Point.checked(loss_db, system, antennas=antennas, whole=True)
+    start = Point.checked(
+        loss_db, system, antennas=antennas, ibo_db=REFERENCE_IBO_DB, whole=True
+    )
     true, shape = start.system, start.power_w.shape
-    factors = true.amplifier.response(from_db(_REFERENCE_IBO_DB))._replace(gain=np.ones(()))
+    factors = true.amplifier.response(from_db(REFERENCE_IBO_DB))._replace(gain=np.ones(()))
     believed = replace(true, pa=_Proportional(factors))
     flat = reshaped(replace(start, system=believed), (-1,))
     for chunk in chunks(flat.power_w.size, flat.users):

@@ -139,4 +139,6 @@ def bisect(
         evaluations += wide
         note("bisect", lower, upper, probe)
 
-    return Root(per_drop((lower + upper) / 2), per_drop(~searching), per_drop(evaluations), steps)
+    return Root(
+        per_drop((lower + upper) / 2), per_drop(~searching), per_drop(evaluations), steps
+    )

@@ -152,7 +152,10 @@ def _prove(
 
 def _halve(sides: Floats, cut: np.ndarray, first_end: Floats, second_start: Floats) -> Floats:
     low, high = sides
-    first, second = (low, np.where(cut, first_end, high)), (np.where(cut, second_start, low), high)
+    first, second = (
+        (low, np.where(cut, first_end, high)),
+        (np.where(cut, second_start, low), high),
+    )
     return np.hstack([first, second])
 
 
@@ -165,7 +168,9 @@ def _bound(landscape: Landscape, ibo_db: Floats, antennas: Floats) -> Floats:
     hardest, gentlest = from_db(ibo_db)
     gentle = landscape.budget(gentlest, antennas)
     signal_w = landscape.budget(hardest, antennas[1]).signal_w
-    return _efficiency(landscape, Budget(signal_w, gentle.distortion_w[1], gentle.consumed_w[0]))
+    return _efficiency(
+        landscape, Budget(signal_w, gentle.distortion_w[1], gentle.consumed_w[0])
+    )
 
 
 def _silent_bound(landscape: Landscape, antennas: float) -> float:

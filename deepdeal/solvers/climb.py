@@ -27,7 +27,9 @@ class Summits(NamedTuple):
     converged: np.ndarray
 
 
-def climb(height: Height, start: Floats, lower: Floats, upper: Floats, first_step: float) -> Summits:
+def climb(
+    height: Height, start: Floats, lower: Floats, upper: Floats, first_step: float
+) -> Summits:
     """Maximise height(x, y, which) from each column of `start`, within a box.
 
     `which` lists the starts that x and y, of shape (points, len(which)), belong to. If the box

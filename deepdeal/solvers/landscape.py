@@ -12,6 +12,7 @@ from ..units import Floats
 from .batches import chunks
 from .waterfilling import Vessel, best_shares
 
+
 @dataclass(frozen=True)
 class Landscape:
     """The objective of a flat batch. Arguments have the axes (points, drops), or broadcast."""
@@ -34,7 +35,9 @@ class Landscape:
         for some in chunks(len(drops), self.users):
             vessel = self.vessel.take(drops[some])
             for few in chunks(shape[0], vessel.noise_w.size):
-                nats[few, some] = _sum_nats(vessel, signal_w[few, some], distortion_w[few, some])
+                nats[few, some] = _sum_nats(
+                    vessel, signal_w[few, some], distortion_w[few, some]
+                )
         return rate_bps(self.system, nats) / watts.consumed_w
 
     def antenna_limit(self, efficiency: Any, per_antenna_w: Any) -> Floats:

@@ -44,8 +44,8 @@ def optimize(
     >>> dd.optimize([120, 165])
     Allocation
       energy efficiency  293.7 kbit/J
-      sum rate           180.2 Mbit/s
-      consumed power     613.6 W
+      sum rate           181.1 Mbit/s
+      consumed power     616.6 W
       transmit power     38.29 W
       antennas           4
       back-off           12.23 dB
@@ -104,7 +104,9 @@ def search(landscape: Landscape, most: float) -> tuple[Floats, Floats, np.ndarra
         watts = landscape.budget(np.exp(x), landscape.users + np.exp(y))
         return np.log(landscape.efficiency(watts, drop[which]))
 
-    def ascend(drop: np.ndarray, start: Floats, first_step: float, *, pinned: bool = False) -> _Peaks:
+    def ascend(
+        drop: np.ndarray, start: Floats, first_step: float, *, pinned: bool = False
+    ) -> _Peaks:
         lower, upper = np.empty((2, *start.shape))
         lower[0], upper[0] = _X_RANGE
         lower[1], upper[1] = (start[1], start[1]) if pinned else (0, top_y)

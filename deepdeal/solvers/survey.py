@@ -18,10 +18,17 @@ _HOPELESS = 0.85  # a grid point below this part of the best is not worth a clim
 _DEEPEST = 0.05  # nor is a shoulder this far below the summit
 _GROWTH = 2.0  # of M - K, from one row of the grid to the next
 
-# Rings around a summit, on which its paraboloid falls by 1e-5 to 16%; every other one is turned.
-_RADII = np.sqrt(2e-5) * 2.0 ** np.arange(8)[:, None]
-_ANGLES = np.pi / 3 * (np.arange(6) + np.arange(8)[:, None] / 2)
-_RINGS = np.array([_RADII * np.cos(_ANGLES), _RADII * np.sin(_ANGLES)]).reshape(2, -1)
+
+def _probes() -> Floats:
+    """Where to look around a summit, in units that make its paraboloid fall by radius²/2.
+
+    Twins mostly lie along the flatter axis, which is the first, so that one is probed densely.
+    """
+    radii = np.sqrt(2 * np.geomspace(1.5e-4, 0.15, 6))[:, None]
+    rings = radii * np.exp(1j * np.pi / 3 * (np.arange(6) + np.arange(6)[:, None] / 2))
+    spoke = np.sqrt(2 * np.geomspace(3e-6, 0.03, 14))
+    probes = np.hstack([rings.ravel(), spoke, -spoke])
+    return np.array([probes.real, probes.imag])
 
 
 class Samples(NamedTuple):
@@ -75,9 +82,11 @@ def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Sam
     A lone hill falls away much like its paraboloid. Ground that has fallen by only half as
     much is held up by something else.
     """
-    stiffness, axes = np.linalg.eigh(tops.curvature.transpose(2, 0, 1))
-    stiffness = np.abs(stiffness)
-    along_axes = (_RINGS / np.sqrt(stiffness[..., None] + 1e-3)).clip(-3, 3)
+    # A summit pressed against a limit on M has its twins along that limit.
+    steepened = tops.curvature.copy()
+    steepened[1, 1] = np.abs(steepened[1, 1]) + 30 * np.abs(tops.gradient[1])
+    stiffness, axes = _principal(steepened)
+    along_axes = (_probes() / np.sqrt(stiffness[..., None] + 1e-3)).clip(-3, 3)
     x, y = (axes @ along_axes).transpose(1, 2, 0) + tops.position[:, None]
     y = y.clip(0, top_y)
     everyone = np.arange(tops.height.size)
@@ -86,6 +95,7 @@ def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Sam
     level = np.hstack([grid.height, height(x, y, everyone).ravel()])
 
     dx, dy = position - tops.position[:, drop]
+    stiffness, axes = _principal(tops.curvature)
     (xx, xy), (_, yy) = np.einsum("dik,dk,djk->ijd", axes, stiffness, axes)[..., drop]
     gx, gy = tops.gradient[:, drop]
     expected = (xx * dx**2 + yy * dy**2) / 2 + xy * dx * dy - gx * dx - gy * dy
@@ -93,3 +103,8 @@ def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Sam
     grace = np.where(np.hypot(dx, dy) > 1, 0.01, -1e-8)
     held_up = tops.height[drop] - level < np.minimum(expected / 2 + grace, _DEEPEST)
     return Samples(drop[held_up], position[:, held_up], level[held_up])
+
+
+def _principal(curvature: Floats) -> tuple[Floats, Floats]:
+    stiffness, axes = np.linalg.eigh(curvature.transpose(2, 0, 1))
+    return np.abs(stiffness), axes

@@ -1,0 +1,50 @@
+# Every target sets up .venv by itself. PYTHON chooses the interpreter (3.11 or later), and
+# REPOSITORY=https://github.com/OWNER/NAME adds the Binder and Colab buttons to the book.
+PYTHON ?= python3
+ifdef REPOSITORY
+export DEEPDEAL_REPOSITORY := $(REPOSITORY)
+endif
+
+BIN := .venv/bin
+READY := .venv/ready
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book lab test lint pdf bench clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --warningiserror
+	@echo "Open file://$(CURDIR)/_build/html/index.html"
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+test: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --nbval-lax --nbval-current-env -n 2 --dist loadscope \
+		notebooks tests deepdeal --ignore tests/browser
+	$(BIN)/pytest tests/browser
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+pdf: $(READY)
+	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
+		{ echo "make pdf needs xelatex and latexmk: see book/maintaining.md"; exit 1; }
+	$(BIN)/jupyter-book build . --warningiserror --builder latex --path-output _build/print
+	cd _build/print/_build/latex && latexmk -xelatex -interaction=nonstopmode -halt-on-error -quiet deepdeal.tex
+	cp _build/print/_build/latex/deepdeal.pdf _build/deepdeal.pdf
+	@echo "Open $(CURDIR)/_build/deepdeal.pdf"
+
+bench: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	if command -v uv >/dev/null; then uv pip install --quiet --python .venv -r requirements.txt -e .; \
+	else $(BIN)/python -m pip install --quiet --no-compile -r requirements.txt -e .; fi
+	touch $@

@@ -1,0 +1,43 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Start here
+    numbered: 1
+    chapters:
+      - file: notebooks/01-first-result
+  - caption: I. The model
+    numbered: 1
+    chapters:
+      - file: notebooks/02-clipping
+      - file: notebooks/03-bussgang
+      - file: notebooks/04-consumption
+      - file: notebooks/05-zero-forcing
+      - file: notebooks/06-limits-power
+      - file: notebooks/07-limits-antennas
+  - caption: II. The algorithms
+    numbered: 1
+    chapters:
+      - file: notebooks/08-deep-power
+      - file: notebooks/09-deep-shares
+      - file: notebooks/10-deal
+      - file: notebooks/11-alternating
+  - caption: III. The paper's results
+    numbered: 1
+    chapters:
+      - file: notebooks/12-equal-users
+      - file: notebooks/13-unequal-users
+      - file: notebooks/14-sixty-users
+      - file: notebooks/15-ledger
+  - caption: IV. Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/16-global-optimum
+      - file: notebooks/17-left-out
+      - file: notebooks/18-own-base-station
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/speed
+      - file: book/bibliography
+      - file: book/maintaining

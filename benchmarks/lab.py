@@ -1,0 +1,67 @@
+"""A real JupyterLab on loopback, for the redraw benchmark and the browser tests."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page
+
+_SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # keep every cell in the page
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+_KERNEL_IDLE = """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
+    ?.status === "idle" """
+
+
+@contextmanager
+def running_notebook(browser: Browser, notebook: Path) -> Iterator[Page]:
+    """Open the notebook in JupyterLab, with settings of its own, and run all its cells."""
+    with tempfile.TemporaryDirectory() as folder:
+        home = Path(folder)
+        for name, values in _SETTINGS.items():
+            path = home / f"lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
+            path.parent.mkdir(parents=True)
+            path.write_text(json.dumps(values))
+        token = secrets.token_hex(16)
+        server = subprocess.Popen(
+            [
+                *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+                "--ip=127.0.0.1",
+                f"--ServerApp.root_dir={notebook.parent}",
+                "--LabApp.expose_app_in_browser=True",
+                "--LabApp.extension_manager=readonly",
+            ],
+            env=os.environ
+            | dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], folder)
+            | {"JUPYTER_TOKEN": token},
+            stderr=subprocess.DEVNULL,
+        )
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        try:
+            page.set_default_timeout(180_000)
+            page.goto(f"{_address(home)}lab/tree/{notebook.name}?token={token}")
+            page.wait_for_function(_KERNEL_IDLE)
+            page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+            page.wait_for_function(_KERNEL_IDLE)
+            yield page
+        finally:
+            page.close()
+            server.terminate()
+            server.wait(60)
+
+
+def _address(runtime: Path) -> str:
+    for _ in range(600):
+        time.sleep(0.2)
+        for path in runtime.glob("jpserver-*.json"):
+            if text := path.read_text():
+                return json.loads(text)["url"]
+    raise TimeoutError("JupyterLab did not start within two minutes.")

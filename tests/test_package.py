@@ -1,0 +1,82 @@
+import ast
+import doctest
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from witnesses import ROOT
+
+import deepdeal as dd
+
+LAYERS = [
+    {"units", "_inputs", "amplifier", "custom_amplifier"},
+    {"system", "cell"},
+    {"allocation", "model"},
+    {"solvers"},
+    {"link"},
+    {"display"},
+]
+
+
+def python(*arguments, **options):
+    done = subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def imported_parts(path):
+    depth = len(path.relative_to(ROOT / "deepdeal").parts)
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level == depth:
+            yield (node.module or node.names[0].name).split(".")[0]
+
+
+def test_imports_go_one_way_and_the_link_knows_no_formula():
+    rank = {part: index for index, layer in enumerate(LAYERS) for part in layer}
+    for path in set(ROOT.glob("deepdeal/**/*.py")) - {ROOT / "deepdeal/__init__.py"}:
+        own = path.relative_to(ROOT / "deepdeal").parts[0].removesuffix(".py")
+        assert all(rank[part] <= rank[own] for part in imported_parts(path)), path
+    assert set(imported_parts(ROOT / "deepdeal/link.py")) == {"_inputs", "system", "units"}
+
+
+def test_importing_is_light():
+    loaded = python("-c", "import sys, deepdeal; print(*sys.modules)").split()
+    assert not {"matplotlib", "sympy", "ipywidgets", "IPython", "pandas"} & set(loaded)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_works_when_installed_elsewhere(source, tmp_path):
+    offline = "--quiet", "--no-deps", "--no-index", "--no-build-isolation"
+    if source == "wheel":
+        python("-m", "pip", "wheel", *offline, "--wheel-dir", tmp_path, ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    elif (ROOT / ".git").exists():
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this copy is not a git repository")
+    python("-m", "pip", "install", *offline, "--target", tmp_path / "site", package)
+    script = (
+        "import deepdeal as d, deepdeal.display; print(d.optimize(120).antennas, d.__file__)"
+    )
+    printed = python("-c", script, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "site"})
+    assert printed.startswith(f"{dd.optimize(120).antennas} {tmp_path.resolve()}")
+
+
+def test_the_reference_lists_every_public_name_and_its_example_runs():
+    page = ROOT / "book/api.md"
+    listed = re.findall(r"\.\. auto\w+:: (?:deepdeal\.)?(\w+)", page.read_text("utf-8"))
+    assert set(dd.__all__) <= set(listed)
+    failed, tried = doctest.testfile(str(page), module_relative=False, globs={"dd": dd})
+    assert (failed, tried) == (0, 1)
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/welcome.md", "book/maintaining.md"])
+def test_the_pages_examples_run(page):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    printed = python("-c", example)
+    promised = re.findall(r"^# (.*)", example, re.M)
+    assert printed.splitlines() == promised if promised else printed
