@@ -45,6 +45,6 @@ clean:
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	if command -v uv >/dev/null; then uv pip install --quiet --python .venv -r requirements.txt -e .; \
-	else $(BIN)/python -m pip install --quiet --no-compile -r requirements.txt -e .; fi
+	if command -v uv >/dev/null; then uv pip install --quiet --compile-bytecode --python .venv -r requirements.txt -e .; \
+	else $(BIN)/python -m pip install --quiet -r requirements.txt -e .; fi
 	touch $@

@@ -3,7 +3,7 @@
 import os
 import shutil
 
-HOW_TO_GET_ONE = "install Chromium (apt-get install chromium), or set DEEPDEAL_BROWSER to its path or Chrome's"
+HOW_TO_GET_ONE = "install Chromium (apt-get install chromium), or set DEEPDEAL_BROWSER"
 
 
 def find_browser() -> str | None:

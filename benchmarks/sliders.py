@@ -16,11 +16,11 @@ ROOT = Path(__file__).parents[1]
 _IN_BOOK = """async root => {
     const input = root.querySelector("input"), first = +input.value, times = [];
     for (let i = 1; i <= 9; i++) {
-        const drawn = new Promise(r => root.addEventListener("explorer-drawn", r, {once: true}));
+        const done = new Promise(r => root.addEventListener("explorer-drawn", r, {once: true}));
         const start = performance.now();
         input.value = first + i % 2;
         input.dispatchEvent(new Event("input"));
-        await drawn;
+        await done;
         times.push(performance.now() - start);
         await new Promise(requestAnimationFrame);
     }

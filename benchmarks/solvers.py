@@ -34,7 +34,7 @@ def peak_megabytes(work: Callable[..., Any], *arguments: Any) -> str:
 
 
 def lean_objective(loss_db: np.ndarray) -> Callable[[Any], float]:
-    """-EE of one drop in 100 kbit/J, sorted once and unchecked, so that SciPy is not held back."""
+    """-EE of one drop in 100 kbit/J, sorted once and unchecked, to be fair to SciPy."""
     system, users = dd.System(), len(loss_db)
     noise_w = np.sort(system.noise_power_w * dd.from_db(loss_db))
     ground_w, wet = noise_w.cumsum(), np.arange(1, users + 1)

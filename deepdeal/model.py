@@ -218,7 +218,7 @@ def evaluate(
     --------
     >>> sweep = dd.evaluate([120, 165], power_w=[4, 40, 400], antennas=4)
     >>> print((sweep.energy_efficiency / 1e3).round())
-    [239. 266.  91.]
+    [211. 265. 109.]
     """
     point = Point.checked(
         loss_db, system, power_w=power_w, antennas=antennas, shares=shares, allow_silence=True

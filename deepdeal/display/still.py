@@ -27,7 +27,8 @@ def png(panels: list[Panel], dpi: int, footer: str = "") -> bytes:
     row_height = 3.9 if len(panels) == 1 else 3.3
     width, height = 7.4, rows * row_height + footer_height
     with mpl.rc_context({"text.parse_math": False, "font.size": 9.5, "legend.fontsize": 9}):
-        figure = Figure(figsize=(width, height), dpi=dpi, layout="none", facecolor="white")
+        figure = Figure(figsize=(width, height), dpi=dpi, facecolor="white")
+        figure.set_layout_engine("none")
         for index, panel in enumerate(panels):
             row, column = divmod(index + len(panels) % 2 * (index > 0), 2)
             wide = index == 0 and len(panels) % 2 == 1

@@ -2,6 +2,7 @@
 
 import matplotlib as mpl
 import numpy as np
+from cycler import cycler
 from IPython import get_ipython
 from matplotlib.colors import to_hex
 from matplotlib_inline.backend_inline import set_matplotlib_formats
@@ -40,7 +41,7 @@ def use_style() -> None:
     mpl.rc("figure.constrained_layout", use=True)
     mpl.rc("font", size=10.5)
     mpl.rc("axes", grid=True, axisbelow=True, edgecolor=COLOR["guide"], titlesize="medium")
-    mpl.rc("axes", prop_cycle=mpl.cycler(color=[COLOR[c] for c in ("ink", "accent", "signal")]))
+    mpl.rc("axes", prop_cycle=cycler(color=[COLOR[c] for c in ("ink", "accent", "signal")]))
     mpl.rc("axes.spines", top=False, right=False)
     mpl.rc("grid", color=GRID)
     mpl.rc("lines", linewidth=1.8, markersize=5)

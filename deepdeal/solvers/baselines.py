@@ -68,7 +68,7 @@ def fixed_sdr(
     >>> round(choice.distortion_factor, 4), round(choice.consumption_factor, 2)
     (0.0011, 2.24)
     >>> round(choice.predicted.energy_efficiency / choice.energy_efficiency, 2)
-    1.25
+    1.24
     """
     start = Point.checked(
         loss_db, system, antennas=antennas, ibo_db=REFERENCE_IBO_DB, whole=True

@@ -116,7 +116,7 @@ def _prove(
     best = _efficiency(landscape, landscape.budget(back_off, count))[0]
     leader = back_off[0], count[0]
     limit = landscape.antenna_limit(best, landscape.system.rf_chain_power_w)
-    last = min(max(np.ceil(limit), count[0]), most)
+    last = min(max(float(np.ceil(limit)), count[0]), most)
 
     ibo_db = np.array([[-_WIDEST_DB], [_WIDEST_DB]])
     antennas = np.array([[landscape.users + 1.0], [last]])

@@ -19,6 +19,7 @@ from .survey import high_ground, shoulders
 from .waterfilling import Vessel
 
 _X_RANGE = np.log([1e-12, 1e30])
+_FEW_Y = np.log(30)  # below this, rounding M is a coarse step
 _STRIDE, _TIPTOE = 0.5, 0.03  # first steps; the small one does not leap over a narrow peak
 
 
@@ -115,17 +116,23 @@ def search(landscape: Landscape, most: float) -> tuple[Floats, Floats, np.ndarra
     grid, is_hill = high_ground(landscape, most)
     relaxed = ascend(grid.drop[is_hill], grid.position[:, is_hill], _STRIDE)
     best = relaxed.highest()
-    owner, start, _ = shoulders(partial(height, best.drop), best.tops, grid, top_y)
+    owner, start, _ = shoulders(partial(height, best.drop), best.tops, (0, top_y), grid)
     relaxed = (relaxed + ascend(owner, start, _TIPTOE)).distinct()
 
     # The best whole count lies beside a relaxed peak. Where antennas are few and rounding is
     # coarse, it can also lie beside a shoulder that falls just short of being one.
-    coarse = start[1] < np.log(30)
+    coarse = start[1] < _FEW_Y
     drop = np.hstack([relaxed.drop, owner[coarse]])
     x, y = np.hstack([relaxed.tops.position, start[:, coarse]])
     spare = np.hstack([np.floor(np.exp(y)), np.ceil(np.exp(y))]).clip(1, most - landscape.users)
     start = np.array([np.tile(x, 2), np.log(spare)])
-    winners = ascend(np.tile(drop, 2), start, _TIPTOE, pinned=True).highest().tops
+    whole = ascend(np.tile(drop, 2), start, _TIPTOE, pinned=True).distinct()
+
+    # A coarse step can also uncover a twin that the relaxed landscape did not have.
+    few = whole[whole.tops.position[1] < _FEW_Y]
+    y = few.tops.position[1]
+    owner, start, _ = shoulders(partial(height, few.drop), few.tops, (y, y))
+    winners = (whole + ascend(few.drop[owner], start, _TIPTOE, pinned=True)).highest().tops
 
     back_off, spare = np.exp(winners.position)
     return back_off, landscape.users + spare.round(), winners.converged & best.tops.converged

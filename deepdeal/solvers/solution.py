@@ -20,7 +20,7 @@ class Path:
     >>> path.blocks[:5]
     ('start', 'power', 'shares', 'antennas', 'power')
     >>> print(path.antennas[:4].round(1))
-    [32.  32.  32.   3.9]
+    [32.  32.  32.   4.3]
     """
 
     # Stored end to end and padded on request: one slow drop must not inflate all the others.

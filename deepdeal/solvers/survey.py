@@ -4,7 +4,7 @@ Positions are x = ln Ψ and y = ln(M - K), in which the hills are broad and roun
 finds the hills that stand apart. A look around from a summit finds those that do not.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,12 @@ _GROWTH = 2.0  # of M - K, from one row of the grid to the next
 def _probes() -> Floats:
     """Where to look around a summit, in units that make its paraboloid fall by radius²/2.
 
-    Twins mostly lie along the flatter axis, which is the first, so that one is probed densely.
+    Rings look in every direction. Twins mostly lie along an axis, so those get dense spokes.
     """
     radii = np.sqrt(2 * np.geomspace(1.5e-4, 0.15, 6))[:, None]
     rings = radii * np.exp(1j * np.pi / 3 * (np.arange(6) + np.arange(6)[:, None] / 2))
-    spoke = np.sqrt(2 * np.geomspace(3e-6, 0.03, 14))
-    probes = np.hstack([rings.ravel(), spoke, -spoke])
+    spoke = np.sqrt(2 * np.geomspace(3e-6, 0.03, 13))
+    probes = np.hstack([rings.ravel(), *(spoke * 1j**turn for turn in range(4))])
     return np.array([probes.real, probes.imag])
 
 
@@ -35,6 +35,9 @@ class Samples(NamedTuple):
     drop: np.ndarray
     position: Floats  # (2, samples)
     height: Floats  # ln EE
+
+
+_NO_SAMPLES = Samples(np.empty(0, dtype=int), np.empty((2, 0)), np.empty(0))
 
 
 def high_ground(landscape: Landscape, most: float) -> tuple[Samples, np.ndarray]:
@@ -76,8 +79,10 @@ def _grid(landscape: Landscape, most: float) -> tuple[Floats, Floats, Floats]:
     return np.array(counts), back_off[:, 0], np.array(grid)
 
 
-def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Samples:
-    """Signs of a twin peak, on the grid and on rings around each drop's highest summit.
+def shoulders(
+    height: Height, tops: Summits, y_range: tuple[Any, Any], grid: Samples = _NO_SAMPLES
+) -> Samples:
+    """Signs of a twin peak, on the grid and around each summit.
 
     A lone hill falls away much like its paraboloid. Ground that has fallen by only half as
     much is held up by something else.
@@ -88,7 +93,7 @@ def shoulders(height: Height, tops: Summits, grid: Samples, top_y: float) -> Sam
     stiffness, axes = _principal(steepened)
     along_axes = (_probes() / np.sqrt(stiffness[..., None] + 1e-3)).clip(-3, 3)
     x, y = (axes @ along_axes).transpose(1, 2, 0) + tops.position[:, None]
-    y = y.clip(0, top_y)
+    y = y.clip(*y_range)
     everyone = np.arange(tops.height.size)
     drop = np.hstack([grid.drop, np.tile(everyone, len(x))])
     position = np.hstack([grid.position, [x.ravel(), y.ravel()]])
