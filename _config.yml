@@ -48,6 +48,15 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_ipywidgets_js: {}
+    latex_additional_files: [book/_ext/bbm.sty]
+    latex_show_urls: "no"
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      figure_align: H
+      fvset: \fvset{fontsize=\footnotesize}
+      printindex: ""
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_param: false

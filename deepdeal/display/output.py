@@ -26,7 +26,9 @@ def show(left: str, expression: object, relation: str = "=") -> None:
     """Display a sympy expression as an equation, with the LaTeX ``left`` as its left side."""
     from sympy import latex
 
-    display(Math(f"{left} {relation} {latex(expression, ln_notation=True)}"))
+    right = latex(expression, ln_notation=True).replace("- K + M", "M - K")
+    right = re.sub(r"_\{([A-Za-z]{3,})\}", r"_\\mathrm{\1}", right)  # as in the text: upright
+    display(Math(f"{left} {relation} {right}"))
 
 
 class Link(NamedTuple):
