@@ -32,6 +32,7 @@ sphinx:
   local_extensions:
     chapters: book/_ext
     offline: book/_ext
+    printing: book/_ext
     publishing: book/_ext
   config:
     html_static_path: [book/_static]
@@ -57,6 +58,8 @@ sphinx:
       figure_align: H
       fvset: \fvset{fontsize=\footnotesize}
       printindex: ""
+      # The parts carry their own numbers.
+      preamble: \renewcommand{\thepart}{}\addto\captionsenglish{\renewcommand{\partname}{}}
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_param: false

@@ -98,6 +98,13 @@ def test_deep_deal_converges_at_the_ends_of_the_range(pa, loss):
     assert found.energy_efficiency == pytest.approx(best.energy_efficiency, rel=5e-3)
 
 
+def test_a_sharp_peak_does_not_keep_the_solver_jittering():
+    small = dd.System(
+        "perfect", saturation_power_w=0.1, rf_chain_power_w=0.07, static_power_w=3
+    )
+    assert dd.deep(np.random.default_rng(0).uniform(10, 60, (300, 20)), small).converged.all()
+
+
 def test_a_batch_of_several_chunks_keeps_its_order():
     loss = dd.random_cell(users=600, drops=120).reshape(2, 60, 600)
     batch, last = dd.deep(loss, antennas=900), dd.deep(loss[1, 59], antennas=900)

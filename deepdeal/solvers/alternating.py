@@ -79,7 +79,8 @@ def deep_deal(
     and P and ω are not tuned again after rounding. For the best answer use :func:`optimize`.
 
     It departs from the paper where :func:`find_root` and :func:`water_fill` do, in never
-    rounding down to M = K, and in giving up after ``max_cycles``.
+    rounding down to M = K, in also stopping when a cycle loses a trace of EE to the
+    bisections' finite accuracy, and in giving up after ``max_cycles``.
 
     Parameters
     ----------
@@ -175,7 +176,9 @@ def _ascend(
         point.shares[active] = now.shares
         cycles[active] += 1
 
-        changing = np.abs(efficiency - before) >= resolution(efficiency, tolerance)
+        gain = efficiency - before
+        # A tiny loss is the bisections' own jitter, which may never fall below δ_EE.
+        changing = (gain >= resolution(efficiency, tolerance)) | (gain < -1e-9 * efficiency)
         going = changing & converged[active] & (len(blocks) > 1)
         active, efficiency = active[going], efficiency[going]
         if not active.size:
