@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..units import Floats
 
@@ -28,7 +29,7 @@ class Summits(NamedTuple):
 
 
 def climb(
-    height: Height, start: Floats, lower: Floats, upper: Floats, first_step: float
+    height: Height, start: Floats, lower: Floats, upper: Floats, first_step: ArrayLike
 ) -> Summits:
     """Maximise height(x, y, which) from each column of `start`, within a box.
 

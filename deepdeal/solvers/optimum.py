@@ -106,7 +106,7 @@ def search(landscape: Landscape, most: float) -> tuple[Floats, Floats, np.ndarra
         return np.log(landscape.efficiency(watts, drop[which]))
 
     def ascend(
-        drop: np.ndarray, start: Floats, first_step: float, *, pinned: bool = False
+        drop: np.ndarray, start: Floats, first_step: ArrayLike, *, pinned: bool = False
     ) -> _Peaks:
         lower, upper = np.empty((2, *start.shape))
         lower[0], upper[0] = _X_RANGE
@@ -117,7 +117,8 @@ def search(landscape: Landscape, most: float) -> tuple[Floats, Floats, np.ndarra
     relaxed = ascend(grid.drop[is_hill], grid.position[:, is_hill], _STRIDE)
     best = relaxed.highest()
     owner, start, _ = shoulders(partial(height, best.drop), best.tops, (0, top_y), grid)
-    relaxed = (relaxed + ascend(owner, start, _TIPTOE)).distinct()
+    distance = np.hypot(*(start - best.tops.position[:, owner]))
+    relaxed = (relaxed + ascend(owner, start, _TIPTOE + distance / 10)).distinct()
 
     # The best whole count lies beside a relaxed peak. Where antennas are few and rounding is
     # coarse, it can also lie beside a shoulder that falls just short of being one.

@@ -99,13 +99,13 @@ def shoulders(
     position = np.hstack([grid.position, [x.ravel(), y.ravel()]])
     level = np.hstack([grid.height, height(x, y, everyone).ravel()])
 
-    dx, dy = position - tops.position[:, drop]
+    dx, dy = position - tops.position.take(drop, -1)
     stiffness, axes = _principal(tops.curvature)
-    (xx, xy), (_, yy) = np.einsum("dik,dk,djk->ijd", axes, stiffness, axes)[..., drop]
-    gx, gy = tops.gradient[:, drop]
+    (xx, xy), (_, yy) = np.einsum("dik,dk,djk->ijd", axes, stiffness, axes).take(drop, -1)
+    gx, gy = tops.gradient.take(drop, -1)
     expected = (xx * dx**2 + yy * dy**2) / 2 + xy * dx * dy - gx * dx - gy * dy
     # Far away a sample may lie beside the crest and not on it, so it gets 1% of grace.
-    grace = np.where(np.hypot(dx, dy) > 1, 0.01, -1e-8)
+    grace = np.where(dx**2 + dy**2 > 1, 0.01, -1e-8)
     held_up = tops.height[drop] - level < np.minimum(expected / 2 + grace, _DEEPEST)
     return Samples(drop[held_up], position[:, held_up], level[held_up])
 
