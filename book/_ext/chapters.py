@@ -40,8 +40,9 @@ def depend_on_code(app: Sphinx, docname: str, source: list[str]) -> None:
     """Rebuild every page when the package or the pins change: no cache may hide that."""
     root = Path(app.srcdir)
     watched = [*root.glob("deepdeal/**/*.py"), *root.glob("book/_ext/*.py")]
-    if "{glue:any}" in source[0]:
-        watched += root.glob("notebooks/*.ipynb")
+    if docname == app.config.root_doc:
+        # It shows a chapter's explorer; and Sphinx copies static files only if it writes a page.
+        watched += [*root.glob("notebooks/*.ipynb"), *root.glob("book/_static/*")]
     for path in [*watched, root / "requirements.txt"]:
         app.env.note_dependency(str(path))
 

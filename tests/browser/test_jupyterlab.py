@@ -20,6 +20,7 @@ def test_a_slider_redraws_and_the_text_reads_well(browser, site, tmp_path):
         assert picture.screenshot() != before
 
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-        expect(page.get_by_text("A thousand times fewer clipped samples").first).to_be_hidden()
-        expect(page.get_by_text("Two subcarriers cannot pile up").first).to_be_hidden()
-        expect(page.get_by_role("heading", name="One sample in a thousand")).to_be_visible()
+        visible = " ".join(page.locator(".jp-RenderedMarkdown:visible").all_inner_texts())
+        assert "Which back-off clips one sample in a thousand?" in visible
+        assert "A thousand times fewer" not in visible  # the first solution
+        assert "Two subcarriers cannot pile up" not in visible  # and the last

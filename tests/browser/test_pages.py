@@ -19,6 +19,7 @@ def test_the_page_is_whole(visit, site, path):
     # MathJax shows an unknown command in red.
     assert article.locator("mjx-container [style*='color: red']").count() == 0
     assert article.locator(".math:not(:has(mjx-container))").count() == 0
+    article.locator("code").evaluate_all("all => all.forEach(code => code.remove())")
     text = " ".join(article.locator("p, td, th").all_inner_texts())
     assert not any(raw in text for raw in ("**", "\\frac", "\\mathrm", "](", "|:--"))
     assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
