@@ -3,8 +3,10 @@
 from io import BytesIO
 
 import matplotlib as mpl
+import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -39,14 +41,14 @@ def png(panels: list[Panel], dpi: int, footer: str = "") -> bytes:
             _draw_panel(figure.add_axes(box), panel, across)
         figure.text(0.5, 0.08 / height, footer, ha="center", size=8.5, wrap=True)
         buffer = BytesIO()
-        figure.savefig(buffer, format="png", dpi=dpi)
+        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
     return buffer.getvalue()
 
 
 def _draw_panel(axes: Axes, panel: Panel, inches: float) -> None:
     for name, axis in ("x", panel.x), ("y", panel.y):
-        axes.set(**{f"{name}scale": "log" if axis.log else "linear"})
         if axis.log:
+            axes.set(**{f"{name}scale": "log"})
             getattr(axes, f"{name}axis").set_ticks(*axis._decades())
         axes.set(**{f"{name}label": axis.label, f"{name}lim": (axis.low, axis.high)})
     axes.minorticks_off()
@@ -72,7 +74,10 @@ def _draw_mark(axes: Axes, mark: Mark, inches: float) -> None:
         size, rim = _MARKER_SIZE.get(mark.style, 8), float(mark.style != ".")
         axes.plot(x, y, mark.style, label=label, color=color, ms=size, mec="white", mew=rim)
     elif mark.kind == "bars":
-        axes.bar(x, y, bottom=mark.z, label=label, color=color)
+        # One collection, since a patch for each bar is slow.
+        across, up = np.array([[-0.4, 0.4, 0.4, -0.4], [0, 0, 1, 1]])[..., None]
+        corners = np.transpose([x + across, y * up + np.asarray(mark.z)])
+        axes.add_collection(PolyCollection(list(corners), label=label, facecolor=color))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         colours = LinearSegmentedColormap.from_list("terrain", TERRAIN)
