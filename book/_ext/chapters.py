@@ -41,7 +41,7 @@ def depend_on_code(app: Sphinx, docname: str, source: list[str]) -> None:
     root = Path(app.srcdir)
     watched = [*root.glob("deepdeal/**/*.py"), *root.glob("book/_ext/*.py")]
     if docname == app.config.root_doc:
-        # It shows a chapter's explorer; and Sphinx copies static files only if it writes a page.
+        # It shows a chapter's explorer, and Sphinx copies static files only with a page.
         watched += [*root.glob("notebooks/*.ipynb"), *root.glob("book/_static/*")]
     for path in [*watched, root / "requirements.txt"]:
         app.env.note_dependency(str(path))
