@@ -18,9 +18,8 @@ def fit_to_page(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             # A table that may break across pages cannot work out its own column widths.
             table["classes"] += ["longtable", "colwidths-given"]
             for index, column in enumerate(table.findall(nodes.colspec)):
-                column["colwidth"] = 8 + sum(len(row[index].astext()) for row in rows) // len(
-                    rows
-                )
+                longest = max(len(row[index].astext()) for row in rows)
+                column["colwidth"] = 8 + min(longest, 32)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
