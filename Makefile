@@ -16,7 +16,7 @@ book: $(READY)
 	@echo "Open file://$(CURDIR)/_build/html/index.html"
 
 lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
 test: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/pytest --nbval-lax --nbval-current-env -n 2 --dist loadscope \
