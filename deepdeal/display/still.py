@@ -24,7 +24,7 @@ def draw(*panels: Panel) -> None:
 
 
 def png(panels: list[Panel], dpi: int, footer: str = "") -> bytes:
-    # A fixed layout: it keeps the axes still, and takes a third of the time of a computed one.
+    # A fixed layout: it keeps the axes still, and spares every redraw the layout solver.
     rows, footer_height = (len(panels) + 1) // 2, 0.55 * bool(footer)
     row_height = 3.9 if len(panels) == 1 else 3.3
     width, height = 7.4, rows * row_height + footer_height
