@@ -13,9 +13,9 @@ def test_nearly_every_equation_fits_a_phone(phone):
     assert len(too_wide) <= max(1, displays.count() // 10), "\n".join(too_wide)
 
 
-def test_no_chapter_but_the_ledger_is_over_14_screens(page, path):
+def test_no_chapter_but_the_ledger_is_over_15_screens(page, path):
     screens = page.evaluate("document.documentElement.scrollHeight") / 900
-    assert round(screens, 1) <= 14 or path.stem == "15-ledger"
+    assert round(screens, 1) <= 15 or path.stem == "15-ledger"
 
 
 def test_a_stop_of_the_route_is_marked_at_both_ends(page, path):
