@@ -26,6 +26,9 @@ class Channel:
         Complex amplitudes, path loss included: an array or a CPU tensor with the axes
         (subcarrier, user, antenna), and any drops in front. One matrix is one subcarrier.
         Empty subcarriers are left out, and the others are spread evenly over the band.
+    uniform_distortion
+        Assume, as the paper does, that all amplifiers are driven alike and distort
+        independently of each other.
 
     Examples
     --------
@@ -34,7 +37,14 @@ class Channel:
     [120. 120.] [-115.7 -115.7]
     """
 
-    def __init__(self, h: ArrayLike) -> None:
+    _uniform_distortion = False  # for a stored Channel that has no such setting
+
+    def __init__(self, h: ArrayLike, *, uniform_distortion: bool = False) -> None:
+        if not isinstance(uniform_distortion, bool | np.bool_):
+            raise TypeError(
+                f"uniform_distortion must be True or False, got {uniform_distortion!r}."
+            )
+        self._uniform_distortion = bool(uniform_distortion)
         self._h = checked_matrices(h)
         parts = self._h.real, self._h.imag  # whose squares are summed with no copy of h
         row_power = sum(np.einsum("...nkm,...nkm->...n", x, x) for x in parts)
@@ -53,6 +63,11 @@ class Channel:
     def antennas(self) -> int:
         """The size of the array."""
         return self._h.shape[-1]
+
+    @property
+    def uniform_distortion(self) -> bool:
+        """Whether the paper's uniform distortion is assumed."""
+        return self._uniform_distortion
 
     @property
     def loss_db(self) -> Floats:
@@ -113,6 +128,13 @@ def mean_gain(channel: Channel, antennas: ArrayLike) -> Floats:
 def matrices(channel: Channel, antennas: int) -> Signal:
     """Of a single drop."""
     return channel._h[channel._used, :, : channel._counts(antennas)]
+
+
+def drop_matrices(channel: Channel, drop: int) -> Signal:
+    """The subcarriers in use of one drop, by its flat index. It may be a view: do not write."""
+    index = np.unravel_index(drop, channel._h.shape[:-3])
+    h, used = channel._h[index], channel._used[index]
+    return h if used.all() else h[used]
 
 
 def refuse_too_few_antennas(channel: Channel) -> None:

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import deepdeal as dd
+from deepdeal.channel import drop_matrices
 from deepdeal.display import landscape_panel
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:water_fill cannot meet")
@@ -167,6 +168,24 @@ def test_a_channel_keeps_its_own_copy_and_can_be_pickled():
     channel.zf_gain(6)[:] = 0
     stored = pickle.loads(pickle.dumps(channel))
     assert (stored.zf_gain(6) == dd.Channel(H).zf_gain(6)).all()
+
+
+def test_uniform_distortion_is_off_unless_asked_for():
+    assert dd.Channel(H).uniform_distortion is False
+    assert dd.Channel(H, uniform_distortion=np.True_).uniform_distortion is True
+    with pytest.raises(TypeError, match="True or False, got 'no'"):
+        dd.Channel(H, uniform_distortion="no")
+    with pytest.raises(AttributeError):
+        dd.Channel(H).uniform_distortion = True
+
+
+def test_a_drops_matrices_are_copied_only_to_leave_out_empty_subcarriers():
+    guarded = H * (np.arange(40) > 2)[:, None, None]
+    channel = dd.Channel([[H, 2 * H], [guarded, 3 * H]])
+    assert np.array_equal(drop_matrices(channel, 2), H[3:])
+    assert np.array_equal(drop_matrices(channel, 1), 2 * H)
+    assert np.shares_memory(drop_matrices(channel, 1), drop_matrices(channel, 1))
+    assert np.array_equal(drop_matrices(dd.Channel(H), 0), H)
 
 
 @pytest.mark.parametrize(
