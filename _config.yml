@@ -3,7 +3,7 @@ author: the deepdeal contributors
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns:
-  [".*", _build, "**.ipynb_checkpoints", benchmarks, deepdeal, tests, README.md]
+  [".*", _build, "**.ipynb_checkpoints", benchmarks, deepdeal, node_modules, tests, README.md]
 
 execute:
   # book/_ext/execution.py does the running. Never "cache", which overlooks the package.
@@ -30,6 +30,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
   local_extensions:
+    calculator: book/_ext
     chapters: book/_ext
     crosslinks: book/_ext
     execution: book/_ext

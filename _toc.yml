@@ -5,6 +5,9 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/01-first-result
+  - caption: Your own numbers
+    chapters:
+      - file: book/calculator
   - caption: I. The model
     numbered: 1
     chapters:
