@@ -1,5 +1,6 @@
 # For Linux and macOS. The README has the same commands for Windows.
-# Every target sets up .venv by itself. PYTHON chooses the interpreter (3.11 or later), and
+# Every target sets up .venv by itself, and only lint needs Node.js.
+# PYTHON chooses the interpreter (3.11 or later), and
 # REPOSITORY=https://github.com/OWNER/NAME adds the Binder and Colab buttons to the book.
 PYTHON ?= python3
 ifdef REPOSITORY
@@ -8,6 +9,7 @@ endif
 
 BIN := .venv/bin
 READY := .venv/ready
+ESLINT := .venv/eslint
 PYTEST := $(BIN)/pytest --numprocesses logical --maxprocesses 8
 BOOK_TESTS := browser test_authoring.py test_building.py test_crosslinks.py \
 	test_listing.py test_notebook_edits.py test_notebook_form.py test_platforms.py \
@@ -57,10 +59,11 @@ test-locale: $(READY)
 colab: $(READY)
 	$(BIN)/pytest .ci/test_colab.py -k "install or $(or $(CHAPTER),01- or 02- or 09- or 18-)"
 
-lint: $(READY)
+lint: $(READY) $(ESLINT)/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(ESLINT)/node_modules/.bin/eslint --config .ci/eslint/config.cjs --max-warnings 0 book/_static
 
 pdf: $(READY)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
@@ -84,4 +87,11 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	if command -v uv >/dev/null; then uv pip install --quiet --compile-bytecode --python .venv -r requirements.txt -e .; \
 	else $(BIN)/python -m pip install --quiet -r requirements.txt -e .; fi
+	touch $@
+
+$(ESLINT)/ready: .ci/eslint/package.json .ci/eslint/package-lock.json
+	@command -v npm >/dev/null || { echo "make lint needs Node.js 18.18 or later, with npm"; exit 1; }
+	mkdir -p $(ESLINT)
+	cp $^ $(ESLINT)
+	cd $(ESLINT) && npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
 	touch $@
