@@ -2,8 +2,10 @@
 
 from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _inputs
 from ..units import from_db
 from . import quadrature
 from .capture import CaptureFit, fit_capture
@@ -148,6 +150,16 @@ class CustomAmplifier(TabulatedAmplifier):
         TabulatedAmplifier.__init__(amplifier, curves, name)
         amplifier.fit = fit
         return amplifier
+
+    def warn_if_unmeasured(self, ibo_db: ArrayLike) -> None:
+        covered, answers = getattr(self.fit, "covered_ibo_db", None), np.ravel(ibo_db)
+        if covered is not None and (beyond := answers[answers > covered]).size:
+            drops = f" in {beyond.size} of {answers.size} drops" if answers.size > 1 else ""
+            _inputs.warn(
+                f"The answer rests on what was not measured{drops}. Its back-off reaches "
+                f"{beyond.max():.1f} dB, but the sweep of {self.name!r} covers back-offs only "
+                f"up to {covered:.1f} dB. Start the sweep at a lower input."
+            )
 
     def __repr__(self) -> str:
         if self.fit is None:

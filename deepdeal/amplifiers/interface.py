@@ -72,6 +72,10 @@ class Amplifier(ABC):
         """Output over input, at an input amplitude in units of √P_max."""
         raise TypeError(f"{self.name} has moments but no curve. Use a CustomAmplifier.")
 
+    def warn_if_unmeasured(self, ibo_db: ArrayLike) -> None:
+        """Warn, once, if answers at these back-offs rest on what no measurement covered."""
+        return
+
     @abstractmethod
     def moments(self, back_off: Floats) -> Response:
         """As :meth:`response`."""

@@ -15,6 +15,7 @@ from .smoothing import DB, FittedCurve, smooth
 
 _MOST_ROWS = 100_000
 _USUAL_DB = 0.02  # a power meter's scatter, which stands in where the rows are too few to tell
+_DOUBTFUL_DRAW = 0.05  # of the mean draw: about what two amplifiers of one type differ by
 # Beyond any bench's repeatability (15° count as 1 dB), and short of what a new frequency does.
 _NOISY = {"output_dbm": (0.2, "dB"), "supply_w": (0.1, "dB"), "phase_deg": (3, "degrees")}
 
@@ -39,6 +40,8 @@ class SweepFit:
     """The indices of the rows that no smooth curve explains."""
     trusted_ibo_db: int | None = None
     """The back-off up to which the rows fix the SDR within about 1 dB."""
+    covered_ibo_db: float | None = None
+    """Beyond this back-off an answer rests on inputs below the lowest row, and is warned of."""
 
     def __str__(self) -> str:
         trust = f"; SDR within 1 dB up to {self.trusted_ibo_db} dB of back-off"
@@ -106,7 +109,20 @@ def fit_sweep(columns: dict[str, ArrayLike], draw: Curve | None) -> tuple[Curves
         scatter_db=float(np.mean((misfits[0] / (1 - curve.size.leverage)) ** 2) ** 0.5),
         left_out=tuple(sorted(index[~kept].tolist())),
         trusted_ibo_db=curve.trusted_ibo_db(),
+        covered_ibo_db=_covered_ibo_db(curves, x[0] / curve.unit, held=draw is None),
     )
+
+
+def _covered_ibo_db(curves: Curves, lowest: float, held: bool) -> float:
+    """Up to where the mean input is above the `lowest` row, and the mean draw is known.
+
+    A measured draw is `held` below that row, but in truth it may go on falling as it fell.
+    """
+    ibo_db = np.arange(-DB * np.log(lowest), -30, -0.1)
+    x = np.sqrt(-np.log(np.linspace(0, 1, 401)[1::2]) / from_db(ibo_db)[:, None])  # Rayleigh
+    slope = held * np.diff(curves(lowest * np.array([1, 1.25]))[1]) / (0.25 * lowest)
+    doubt = (slope * np.maximum(lowest - x, 0)).mean(axis=1) / curves(x)[1].mean(axis=1)
+    return float(ibo_db[np.argmax(doubt < _DOUBTFUL_DRAW)])
 
 
 def _strays(drive: Floats, db: Floats, stuck: NDArray[np.bool]) -> NDArray[np.bool]:
