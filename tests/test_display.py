@@ -8,7 +8,7 @@ import sympy as sp
 from PIL import Image
 
 from deepdeal import display
-from deepdeal.display import Axis, Choice, Panel, Slider, explorer, output
+from deepdeal.display import Axis, Choice, Panel, Slider, explorer, output, settings
 from deepdeal.display.panels import Frame
 from deepdeal.display.still import png
 
@@ -45,6 +45,8 @@ def test_equal_scales_keep_a_circle_round_in_a_still_picture():
         display.consistent("biased", [1.0, 1.1, 0.9], 2),
         display.holds("once false", [True, False]),
         display.holds("nothing to test", []),
+        display.close("nothing to compare", [], [], 1),
+        display.close("against zero", 1, 0, 1e-3),
         display.identical("unequal", sp.erf(sp.Symbol("x")), sp.erfc(sp.Symbol("x"))),
     ],
     ids=lambda outcome: outcome.label,
@@ -160,3 +162,64 @@ def test_a_failure_at_an_extreme_is_raised_in_the_cell(shown):
 def test_authors_mistakes_are_refused(call, error):
     with pytest.raises(error):
         call()
+
+
+@pytest.fixture
+def allowed(monkeypatch):
+    """Run ``allow`` in a chapter of one setting, and return the setting as it is then."""
+    monkeypatch.setattr(settings, "stated", set())
+
+    def run(value, arguments):
+        names = {"allow": display.allow, "x": value}
+        exec(f"allow('x', {arguments})", names)
+        return names["x"]
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("value", "arguments", "stored"),
+    [
+        (1e3, "1, 1000, whole=True", 1000),
+        (np.float64(0.5), "0.5, 2", 0.5),
+        ((120, 165), "60, 200, count=(1, 2)", [120, 165]),
+        (np.array([60.5, 200]), "60, 200, count=(1, 2)", [60.5, 200.0]),
+        (range(60, 62), "60, 200, count=(1, 2)", [60, 61]),
+        (120, "60, 200, count=(1, 2)", [120]),
+        (16.0, "[4, 16]", 16),
+    ],
+)
+def test_a_setting_may_be_typed_in_any_usual_way(allowed, value, arguments, stored):
+    assert repr(allowed(value, arguments)) == repr(stored)
+
+
+@pytest.mark.parametrize(
+    ("value", "arguments", "reason"),
+    [
+        (2.5, "1, 9, whole=True", "a whole number from 1 to 9, but it is 2.5."),
+        ("5", "1, 9", "a number from 1 to 9, but it is '5'."),
+        ([5], "1, 9", "a number from 1 to 9, but it is [5]."),
+        ([5], "1, 9, count=(2, 2)", "a list of 2 numbers, each from 1 to 9, but it is [5]."),
+        ([10], "1, 9, count=(1, 3)", "a list of 1 to 3 numbers, each from 1 to 9, but"),
+        ("B", "['a', 'b']", "'a' or 'b', but it is 'B'."),
+    ],
+)
+def test_a_senseless_setting_gets_its_range_and_no_traceback(allowed, value, arguments, reason):
+    with pytest.raises(ValueError, match=re.escape(f"x must be {reason}")) as caught:
+        allowed(value, arguments)
+    assert caught.value._render_traceback_() == [f"Please change this setting. {caught.value}"]
+
+
+def test_a_failed_check_stops_all_but_a_chapters_reader(shown, allowed, monkeypatch, capsys):
+    failing = display.close("off", 2, 1, 0.1)
+    monkeypatch.delenv("DEEPDEAL_PROOFREAD")
+    with pytest.raises(AssertionError):  # a program that states no ranges
+        display.check(failing)
+    allowed(1, "0, 2")
+    display.check(failing)
+    assert "the book's own example" in capsys.readouterr().out
+    with pytest.raises(AssertionError):  # no setting excuses wrong algebra
+        display.check(display.identical("wrong", x, 2 * x))
+    monkeypatch.setenv("DEEPDEAL_PROOFREAD", "1")
+    with pytest.raises(AssertionError):
+        display.check(failing)

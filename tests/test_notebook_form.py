@@ -10,6 +10,7 @@ import pytest
 from book.handout import Problem, parts, self_checks
 from book.strip import read, source, stripped, tags
 from independent import NOTEBOOKS, ROOT, cells
+from test_notebook_edits import skip_without_ranges
 
 from book import references
 
@@ -118,12 +119,31 @@ def test_the_settings_stand_in_one_visible_cell_near_the_top(path):
     assert len(found) == 1, "one cell must be tagged `parameters`"
     cell, later = code[found[0]], code[found[0] + 1 :]
     assert found[0] <= 2 and not tags(cell) & FOLDED
-    assert all(isinstance(line, ast.Assign) for line in ast.parse(cell["source"]).body)
+    plain = [isinstance(line, ast.Assign) for line in ast.parse(cell["source"]).body]
+    assert plain == sorted(plain, reverse=True), "the assignments come first, then their ranges"
 
     settings = names(cell["source"])[0]
     uses = [names(c["source"]) for c in later if "remove-cell" not in tags(c)]
     assert settings - set().union(*(needed for _, needed in uses)) == set(), "never used"
     assert settings & set().union(*(bound for bound, _ in uses)) == set(), "overwritten later"
+
+
+def test_every_setting_has_a_range(path):
+    (code,) = [c["source"] for c in cells(path, "code") if "parameters" in tags(c)]
+    skip_without_ranges(path)
+    covered = {call.args[0].value for call in calls(code, "allow")}
+    for call in calls(code, "require"):
+        covered |= names(ast.unparse(call))[1]
+    assert names(code)[0] - covered == set()
+
+
+def test_no_assertion_stops_a_reader(path):
+    skip_without_ranges(path)
+    for cell in cells(path, "code"):
+        if "remove-cell" not in tags(cell):
+            nodes = ast.walk(ast.parse(cell["source"]))
+            found = [ast.unparse(node) for node in nodes if isinstance(node, ast.Assert)]
+            assert found == [], "use check(holds(...)), or a proofreading cell"
 
 
 def test_visible_code_uses_no_name_from_a_folded_cell(path):

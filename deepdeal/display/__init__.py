@@ -7,6 +7,7 @@ from .explorer import explore
 from .landscape import landscape_panel
 from .output import Link, progress, show, table
 from .panels import Axis, Panel
+from .settings import allow, require
 from .still import draw
 from .style import COLOR, LINE, NAME, shades, use_style
 from .verdicts import Verdict, show_verdicts
@@ -22,6 +23,7 @@ __all__ = [
     "Panel",
     "Slider",
     "Verdict",
+    "allow",
     "check",
     "close",
     "consistent",
@@ -33,6 +35,7 @@ __all__ = [
     "progress",
     "proofreading",
     "quoted",
+    "require",
     "self_check",
     "shades",
     "show",

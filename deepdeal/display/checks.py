@@ -1,4 +1,4 @@
-"""Checks that show their error beside their tolerance, and stop the notebook if they fail."""
+"""Checks that show their error beside their tolerance."""
 
 import os
 from decimal import Decimal, InvalidOperation
@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import settings
 from .output import folded_table
+
+_OTHER_INPUT = (
+    "This check was set for the book's own example, and need not hold for other input. "
+    "The chapter goes on."
+)
 
 
 class Outcome(NamedTuple):
@@ -28,7 +34,8 @@ def proofreading() -> bool:
 def check(*outcomes: Outcome) -> None:
     """Show one line that unfolds into a table of the outcomes.
 
-    If any has failed, the table is shown unfolded and ``AssertionError`` is raised.
+    If any has failed, the table is shown unfolded and ``AssertionError`` is raised. After
+    :func:`allow`, a chapter's reader gets a note instead, unless the algebra is wrong.
     """
     for outcome in outcomes:
         if not hasattr(outcome, "passed"):
@@ -42,7 +49,10 @@ def check(*outcomes: Outcome) -> None:
         [(*outcome[:3], "yes" if outcome.passed else "NO") for outcome in outcomes],
         unfolded=bool(failed),
     )
-    if failed:
+    edited = settings.stated and not proofreading()
+    if failed and edited and all(outcome.tolerance != "exact" for outcome in failed):
+        print(_OTHER_INPUT)
+    elif failed:
         raise AssertionError(
             "; ".join(f"{o.label}: {o.error} (tolerance: {o.tolerance})" for o in failed)
         )
@@ -61,8 +71,10 @@ def close(
 ) -> Outcome:
     """Numbers that agree: relatively, or absolutely if a ``unit`` (even ``""``) is given."""
     reference = np.asarray(expected, dtype=float)
-    error = np.abs(np.asarray(found, dtype=float) - reference)
-    worst = np.max(error / np.abs(reference) if unit is None else error)
+    with np.errstate(all="ignore"):
+        error = np.abs(np.asarray(found, dtype=float) - reference)
+        error = np.where(error == 0, 0, error / np.abs(reference)) if unit is None else error
+    worst = np.max(error) if error.size else np.nan  # comparing nothing proves nothing
     suffix = "relative" if unit is None else unit
     return Outcome(label, f"{worst:.2g}", f"{tolerance:g} {suffix}", bool(worst <= tolerance))
 
@@ -71,7 +83,8 @@ def consistent(label: str, batches: ArrayLike, expected: ArrayLike) -> Outcome:
     """Independent estimates, along the first axis, whose mean is within 4 standard errors."""
     estimates = np.asarray(batches, dtype=float)
     standard_error = estimates.std(axis=0, ddof=1) / np.sqrt(len(estimates))
-    score = (estimates.mean(axis=0) - np.asarray(expected, dtype=float)) / standard_error
+    with np.errstate(all="ignore"):
+        score = (estimates.mean(axis=0) - np.asarray(expected, dtype=float)) / standard_error
     return close(label, score, 0, 4, "standard errors")
 
 
