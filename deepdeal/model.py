@@ -149,6 +149,20 @@ class Point:
             np.broadcast_to(split, (*shape, users)),
         )
 
+    def reshaped(self, shape: tuple[int, ...]) -> "Point":
+        """A writable copy with other leading axes."""
+        return Point(
+            self.system,
+            self.noise_w.reshape(*shape, self.users),
+            self.power_w.copy().reshape(shape),
+            self.antennas.copy().reshape(shape),
+            self.shares.copy().reshape(*shape, self.users),
+        )
+
+    def __getitem__(self, drops: Any) -> "Point":
+        arrays = self.noise_w, self.power_w, self.antennas, self.shares
+        return Point(self.system, *(array[drops] for array in arrays))
+
     @property
     def users(self) -> int:
         return self.noise_w.shape[-1]

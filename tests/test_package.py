@@ -12,9 +12,9 @@ from independent import ROOT
 import deepdeal as dd
 
 LAYERS = [
-    {"units", "_inputs"},
+    {"units", "_inputs", "batches"},
     {"amplifiers"},
-    {"system", "cell", "channel", "channel_checks"},
+    {"system", "cell", *(path.stem for path in ROOT.glob("deepdeal/channel*.py"))},
     {"allocation", "model"},
     {"evaluation"},
     {"solvers"},

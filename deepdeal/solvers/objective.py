@@ -9,10 +9,10 @@ from operator import itemgetter
 
 import numpy as np
 
+from ..batches import chunks
 from ..model import Budget, Floors, bps_per_nat
 from ..system import System
 from ..units import Floats
-from .batches import chunks
 from .waterfilling import water_depths
 
 _GROUP = 64  # users in one product, which overflows only if their SNDRs average 48 dB

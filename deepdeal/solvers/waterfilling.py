@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from ..allocation import Allocation
+from ..batches import chunks, warn_unless
 from ..channel import Channel
 from ..evaluation import checked_point
 from ..model import Budget, Floors, Point, bps_per_nat
 from ..system import System
 from ..units import Floats
-from .batches import chunks, warn_unless
 
 # A least SNDR is raised by this fraction, so that rounding cannot leave a user just below it.
 SNDR_MARGIN = 1e-12

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from ... import _inputs
 from ...allocation import per_drop
+from ...batches import chunks, reported, warn_unless
 from ...evaluation import checked_users
 from ...model import Point
 from ...system import System, nulls
 from ...units import Floats
-from ..batches import chunks, reported, reshaped, rows, warn_unless
 from ..waterfilling import best_shares
 from .bisection import Root, bisect, checked_tolerance, resolution
 from .solution import Path, Solution
@@ -143,16 +143,16 @@ def _alternate(
     tolerance = checked_tolerance(tolerance)
     max_cycles = _inputs.count("max_cycles", max_cycles)
     shape, drops = start.power_w.shape, start.power_w.size
-    point = reshaped(start, (drops,))
+    point = start.reshaped((drops,))
     parts = [
-        _ascend(rows(point, chunk), blocks, tolerance, max_cycles)
+        _ascend(point[chunk], blocks, tolerance, max_cycles)
         for chunk in reported(chunks(drops, point.users), solver, progress)
     ]
     converged, cycles, evaluations, visited = map(np.concatenate, zip(*parts, strict=True))
     length = 1 + len(blocks) * cycles
     first = length.cumsum() - length
     return Solution(
-        **vars(reshaped(point, shape).allocation()),
+        **vars(point.reshaped(shape).allocation()),
         converged=per_drop(converged.reshape(shape)),
         cycles=per_drop(cycles.reshape(shape)),
         evaluations=per_drop(evaluations.reshape(shape)),
@@ -172,7 +172,7 @@ def _ascend(
 
     for _ in range(max_cycles):
         # A lone drop goes as plain numbers, on which NumPy is several times as fast.
-        now = rows(point, active if active.size > 1 else active[0])
+        now = point[active if active.size > 1 else active[0]]
         for block in blocks:
             if block == "shares":
                 now = replace(now, shares=best_shares(now))

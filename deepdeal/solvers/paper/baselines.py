@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from ... import _inputs
 from ...allocation import Allocation
 from ...amplifiers import Amplifier, Response
+from ...batches import chunks, reported
 from ...evaluation import checked_users
 from ...model import REFERENCE_IBO_DB, Point, back_off_at, budget, power_at
 from ...system import System, nulls
 from ...units import Floats, from_db
-from ..batches import chunks, reported, reshaped, rows
 from ..objective import Objective
 from ..waterfilling import filled
 from .bisection import bisect
@@ -76,14 +76,14 @@ def fixed_sdr(
     true, shape = start.system, start.power_w.shape
     factors = true.amplifier.response(from_db(REFERENCE_IBO_DB))._replace(gain=np.ones(()))
     believed = replace(true, pa=_Proportional(factors))
-    flat = reshaped(replace(start, system=believed), (-1,))
+    flat = replace(start, system=believed).reshaped((-1,))
     for chunk in chunks(flat.power_w.size, flat.users):
-        part = rows(flat, chunk)
+        part = flat[chunk]
         least, most = (power_at(true, from_db(db), part.antennas) for db in _FIXED_SDR_RANGE_DB)
         # A concave rate over an affine cost has one peak, so clipping it to the range is exact.
         peak = bisect(part.power_slope, part.power_w, 0, 1e-6).x
         part.power_w[:] = np.clip(peak, least, most)
-    chosen = reshaped(flat, shape)
+    chosen = flat.reshaped(shape)
     return FixedSdrAllocation(
         **vars(replace(chosen, system=true).allocation()),
         predicted=chosen.allocation(),

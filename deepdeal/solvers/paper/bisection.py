@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ... import _inputs
 from ...allocation import PerDrop, per_drop
+from ...batches import warn_unless
 from ...units import Floats
-from ..batches import warn_unless
 
 _MOST_STEPS = 200  # of doubling or halving; 2^200 is beyond any power or antenna count
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...batches import chunks
 from ...system import nulls
 from ...units import Floats
-from ..batches import chunks
 from .bound import examine
 from .certificate import Round
 from .problem import WIDEST_DB, Problem

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from ... import _inputs
 from ...allocation import Allocation, per_drop
+from ...batches import chunks, reported, warn_unless
 from ...channel import Channel
 from ...system import System
-from ..batches import chunks, reported, warn_unless
 from ..waterfilling import warn_of_infeasible
 from .branching import branch_and_bound
 from .certificate import Certificate, Round

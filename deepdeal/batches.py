@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _inputs
-from ..model import Point
+from . import _inputs
 
 _REPORT_EVERY_S = 0.5
 
@@ -47,20 +46,3 @@ def warn_unless(succeeded: Any, what: str, remedy: str) -> None:
         _inputs.warn(
             f"{what} in {failed} of {np.size(succeeded)} cases. {remedy}", RuntimeWarning
         )
-
-
-def reshaped(point: Point, shape: tuple[int, ...]) -> Point:
-    """A writable copy with other leading axes."""
-    return Point(
-        point.system,
-        point.noise_w.reshape(*shape, point.users),
-        point.power_w.copy().reshape(shape),
-        point.antennas.copy().reshape(shape),
-        point.shares.copy().reshape(*shape, point.users),
-    )
-
-
-def rows(point: Point, index: Any) -> Point:
-    """Some drops of a flat batch."""
-    arrays = point.noise_w, point.power_w, point.antennas, point.shares
-    return Point(point.system, *(array[index] for array in arrays))
