@@ -1,28 +1,21 @@
-"""The power budget, each user's floor, rates, energy efficiency and its slopes.
+"""The model's formulas: the power budget, each user's floor, and the rate.
 
 A user with the share ω has the SNDR ω / z. The floor z is kept as a ratio of two powers, of
 which only the first depends on the user:
 
     z = Floors.at(budget) / budget.signal_w
-
-On a `Channel`, the signal has one more factor for each user: `Point.relative_gain`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import _inputs
-from .allocation import Allocation, per_drop
 from .system import System, nulls
-from .units import Floats, from_db, to_db
+from .units import Floats
 
 REFERENCE_IBO_DB = 6.0
-_SILENT_BACK_OFF = 1e200  # stands in for the infinite back-off at P = 0
+_MOST_NATS = 200.0  # far beyond any array's reach, and short of overflow
 
 
 class Budget(NamedTuple):
@@ -74,6 +67,7 @@ class Floors(NamedTuple):
 
     fixed_w: Floats  # n / c
     leakage: Floats | None  # 1/c - 1; None with perfect knowledge, which saves the work
+    exposure: Floats | None = None  # a factor on the disturbance; None is 1
 
     @classmethod
     def of(cls, system: System, noise_w: Floats) -> Self:
@@ -83,18 +77,22 @@ class Floors(NamedTuple):
         return cls(noise_w * (1 + leakage), leakage)
 
     def interference_w(self, watts: Budget) -> Floats:
-        if self.leakage is None:
-            return watts.disturbance_w
-        return watts.disturbance_w + self.leakage * watts.radiated_w
+        heard_w = watts.disturbance_w
+        if self.exposure is not None:
+            heard_w = self.exposure * heard_w
+        return heard_w if self.leakage is None else heard_w + self.leakage * watts.radiated_w
 
     def at(self, watts: Budget) -> Floats:
         return self.fixed_w + self.interference_w(watts)
 
+    def times(self, factor: Floats) -> "Floors":
+        """Each floor, multiplied by a factor of its own."""
+        exposure = np.ones_like(self.fixed_w) if self.exposure is None else self.exposure
+        return self._replace(exposure=exposure).map(lambda part: part * factor)
+
     def map(self, linear: Callable[..., Floats]) -> "Floors":
-        """Some of the floors, or their means or differences, before the budget is known."""
-        return Floors(
-            linear(self.fixed_w), None if self.leakage is None else linear(self.leakage)
-        )
+        """Some of the floors, or their sums or differences, before the budget is known."""
+        return Floors._make([None if part is None else linear(part) for part in self])
 
 
 def bps_per_nat(system: System, users: int) -> float:
@@ -103,158 +101,7 @@ def bps_per_nat(system: System, users: int) -> float:
     return sending * system.bandwidth_hz / np.log(2)
 
 
-@dataclass(frozen=True)
-class Point:
-    """Users and an operating point. The arrays broadcast; users are on the last axis."""
-
-    system: System
-    noise_w: Floats  # σ²/β_k: each user's noise, referred back to the base station
-    power_w: Floats
-    antennas: Floats
-    shares: Floats
-    relative_gain: Floats | float = 1.0  # g_k / ((M - K) β_k); 0 where zero forcing is singular
-
-    @classmethod
-    def checked(
-        cls,
-        system: System,
-        noise_w: Floats,
-        *,
-        antennas: ArrayLike,
-        power_w: Floats | None = None,
-        shares: ArrayLike | None = None,
-        whole: bool = False,
-        antennas_name: str = "antennas",
-    ) -> Self:
-        """A point from a caller's antennas and shares. The default power is the 6 dB rule's."""
-        users = noise_w.shape[-1]
-        count = _inputs.antennas(
-            antennas, nulls(system, users), whole=whole, name=antennas_name
-        )
-        shapes = {"loss_db": noise_w.shape[:-1], antennas_name: count.shape}
-        if power_w is None:
-            power_w = power_at(system, from_db(REFERENCE_IBO_DB), count)
-        else:
-            shapes["power_w"] = power_w.shape
-        split = _inputs.shares(shares, users, silent=power_w == 0)
-        if shares is not None:
-            shapes["shares"] = split.shape[:-1]
-        shape = _inputs.drop_shape(**shapes)
-        _inputs.refuse_oversize(f"The result for {', '.join(shapes)}", (*shape, users))
-        return cls(
-            system,
-            np.broadcast_to(noise_w, (*shape, users)),
-            np.broadcast_to(power_w, shape),
-            np.broadcast_to(count, shape),
-            np.broadcast_to(split, (*shape, users)),
-        )
-
-    def reshaped(self, shape: tuple[int, ...]) -> "Point":
-        """A writable copy with other leading axes."""
-        return Point(
-            self.system,
-            self.noise_w.reshape(*shape, self.users),
-            self.power_w.copy().reshape(shape),
-            self.antennas.copy().reshape(shape),
-            self.shares.copy().reshape(*shape, self.users),
-        )
-
-    def __getitem__(self, drops: Any) -> "Point":
-        arrays = self.noise_w, self.power_w, self.antennas, self.shares
-        return Point(self.system, *(array[drops] for array in arrays))
-
-    @property
-    def users(self) -> int:
-        return self.noise_w.shape[-1]
-
-    @property
-    def regular(self) -> np.ndarray:
-        """Where zero forcing is not singular."""
-        return np.asarray(np.atleast_1d(self.relative_gain).all(axis=-1))
-
-    @cached_property
-    def floors(self) -> Floors:
-        return Floors.of(self.system, self.noise_w)
-
-    def budget(self) -> Budget:
-        audible_w = power_at(self.system, _SILENT_BACK_OFF, self.antennas)
-        power_w = np.maximum(self.power_w, audible_w)
-        response = self.system.amplifier.moments(
-            back_off_at(self.system, power_w, self.antennas)
-        )
-        watts = budget(self.system, self.users, self.antennas, power_w, response)
-        return Budget(watts.signal_w * (self.power_w > 0), *watts[1:])
-
-    def _sndr(self, watts: Budget) -> Floats:
-        each = watts.per_user()
-        return each.signal_w * self.relative_gain * self.shares / self.floors.at(each)
-
-    def _rates_bps(self, sndr: Floats) -> Floats:
-        return bps_per_nat(self.system, self.users) * np.log1p(sndr)
-
-    def allocation(self, feasible: ArrayLike = True) -> Allocation:
-        watts = self.budget()
-        sndr = self._sndr(watts)
-        rates = self._rates_bps(sndr)
-        whole = (self.antennas % 1 == 0).all()
-        return Allocation(
-            energy_efficiency=per_drop(rates.sum(axis=-1) / watts.consumed_w),
-            power_w=per_drop(np.array(self.power_w)),
-            antennas=per_drop(self.antennas.astype(np.int64 if whole else float)),
-            ibo_db=per_drop(
-                to_db(self.antennas * self.system.saturation_power_w) - to_db(self.power_w)
-            ),
-            consumed_w=per_drop(watts.consumed_w),
-            shares=np.array(self.shares),
-            sndr=sndr,
-            rates_bps=rates,
-            feasible=per_drop(np.full(self.power_w.shape, feasible)),
-        )
-
-    def allocation_where(self, feasible: ArrayLike) -> Allocation:
-        """The record, silent where a point is not feasible or zero forcing is singular."""
-        kept = self.regular & feasible
-        shares = self.shares * kept[..., None]
-        return replace(self, power_w=self.power_w * kept, shares=shares).allocation(kept)
-
-    def efficiency(self) -> Floats:
-        watts = self.budget()
-        return self._rates_bps(self._sndr(watts)).sum(axis=-1) / watts.consumed_w
-
-    def power_slope(self, power_w: Floats) -> Floats:
-        """f_P at another power."""
-        watts, _, (useful, distortion, drawn) = self._amplify(power_w, self.antennas)
-        array_gain = self.antennas - nulls(self.system, self.users)
-        slopes = Budget(array_gain * useful, *in_band(self.system, useful, distortion), drawn)
-        return self._log_slope(watts, slopes)
-
-    def antenna_slope(self, antennas: Floats) -> Floats:
-        """f_M at another antenna count."""
-        watts, value, slope = self._amplify(self.power_w, antennas)
-        # Scaling P and M together scales λP, D and P_PA, so M ∂X/∂M = X - P ∂X/∂P for each.
-        each_w = self.power_w / antennas
-        useful, distortion, drawn = (
-            (x - x_slope) * each_w for x, x_slope in zip(value, slope, strict=True)
-        )
-        array_gain = antennas - nulls(self.system, self.users)
-        slopes = Budget(
-            array_gain * useful + value.gain * self.power_w,
-            *in_band(self.system, useful, distortion),
-            drawn + self.system.rf_chain_power_w,
-        )
-        return self._log_slope(watts, slopes)
-
-    def _amplify(self, power_w: Floats, antennas: Floats) -> tuple[Budget, Any, Any]:
-        back_off = back_off_at(self.system, power_w, antennas)
-        value, slope = self.system.amplifier.moments_and_slopes(back_off)
-        return budget(self.system, self.users, antennas, power_w, value), value, slope
-
-    def _log_slope(self, watts: Budget, slopes: Budget) -> Floats:
-        """The chain rule for ln EE, from the slope of each part of the budget."""
-        each, slope = watts.per_user(), slopes.per_user()
-        floors_w = self.floors.at(each)
-        sndr = each.signal_w * self.shares / floors_w
-        # The slope of ln(1 + γ) is γ / (1 + γ) times that of ln γ = ln(signal) - ln(floor).
-        of_sndr = slope.signal_w / each.signal_w - self.floors.interference_w(slope) / floors_w
-        of_rate = np.vecdot(sndr / (1 + sndr), of_sndr) / np.log1p(sndr).sum(axis=-1)
-        return of_rate - slopes.consumed_w / watts.consumed_w
+def sndr_for(system: System, rates_bps: Floats) -> Floats:
+    """The SNDRs at which users, on the last axis, have these rates."""
+    nats = rates_bps / bps_per_nat(system, rates_bps.shape[-1])
+    return np.expm1(np.minimum(nats, _MOST_NATS))

@@ -12,7 +12,7 @@ from deepdeal.amplifiers import BUILT_IN
 from deepdeal.model import budget
 from deepdeal.solvers.objective import Objective
 from deepdeal.solvers.search import bound
-from deepdeal.solvers.search.problem import Problem
+from deepdeal.users import Users
 
 
 def wavy(x):
@@ -82,7 +82,7 @@ def trial(seed):
         ),
     )
     rates = [0, between(1e5, 1e8), between(1e5, 1e8, users)][rng.integers(3)]
-    problem = Problem.checked(loss_db, system, rates, None, None)
+    objective = Objective(system, Users.checked([loss_db], system, min_rate_bps=rates))
     nulls = users * (system.precoder == "zf")
 
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -107,13 +107,13 @@ def trial(seed):
             loss_db, system, power_w=power_w, antennas=antennas, min_rate_bps=rates
         )
     inside = (power_w > 1e-30) & (power_w < 1e30)
-    return problem, ibo_db, nulls + gain, (points.energy_efficiency * inside).max(axis=0)
+    return objective, ibo_db, nulls + gain, (points.energy_efficiency * inside).max(axis=0)
 
 
 def boxes_beaten(seed):
-    problem, ibo_db, antennas, highest = trial(seed)
+    objective, ibo_db, antennas, highest = trial(seed)
     drops = np.zeros(highest.size, dtype=int)
-    return np.sum(highest > bound.examine(problem.objective(), drops, ibo_db, antennas)[0])
+    return np.sum(highest > bound.examine(objective, drops, ibo_db, antennas)[0])
 
 
 SEEDS = range(150)
@@ -181,6 +181,6 @@ def test_the_objective_equals_plain_water_filling(cell, system):
     power_w = antennas * 160 / back_off
 
     watts = budget(system, cell.shape[1], antennas, power_w, system.amplifier.moments(back_off))
-    fast = Objective(system, system.noise_power_w * dd.from_db(cell)).efficiency(drops, watts)
+    fast = Objective(system, Users.checked(cell, system)).efficiency(drops, watts)
     plain = dd.water_fill(cell[drops], system, power_w=power_w, antennas=antennas)
     assert_allclose(fast, plain.energy_efficiency, rtol=1e-12)

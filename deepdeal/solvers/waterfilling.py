@@ -9,19 +9,14 @@ from .. import _inputs
 from ..allocation import Allocation
 from ..batches import chunks, warn_unless
 from ..channel import Channel
-from ..evaluation import checked_point
-from ..model import Budget, Floors, Point, bps_per_nat
-from ..system import System
+from ..model import Budget
+from ..point import Point
+from ..system import System, system_or_default
 from ..units import Floats
+from ..users import Users
 
-# A least SNDR is raised by this fraction, so that rounding cannot leave a user just below it.
+# A minimum SNDR is raised by this fraction, so that rounding cannot leave a user just below it.
 SNDR_MARGIN = 1e-12
-_MOST_NATS = 200.0  # far beyond any array's reach, and short of overflow
-
-
-def least_sndr(system: System, min_rate_bps: Floats) -> Floats:
-    nats = min_rate_bps / bps_per_nat(system, min_rate_bps.shape[-1])
-    return np.expm1(np.minimum(nats, _MOST_NATS))
 
 
 def water_depths(floors_w: Floats, budget_w: Floats) -> Floats:
@@ -34,31 +29,26 @@ def water_depths(floors_w: Floats, budget_w: Floats) -> Floats:
     return np.maximum(levels_w.min(axis=-1, keepdims=True) - heights_w, 0)
 
 
-def best_shares(point: Point, least: Floats | None = None) -> Floats:
-    """The shares, given each user's least SNDR. They are all 0 where those cannot be met."""
-    noise_w = point.noise_w.reshape(-1, point.users)
+def best_shares(point: Point) -> Floats:
+    """The shares, which are all 0 where the minimum rates cannot be met."""
+    users = point.users.reshaped((-1,))
     columns = [np.reshape(part, (-1, 1)) for part in point.budget()]
-    least = np.zeros((len(noise_w), 1)) if least is None else least.reshape(noise_w.shape)
-    # A singular point gets some shares too, which its record then leaves out.
-    gain = np.broadcast_to(np.maximum(point.relative_gain, 1e-30), point.noise_w.shape)
-    gain, shares = gain.reshape(noise_w.shape), np.empty(noise_w.shape)
-    for chunk in chunks(len(noise_w), point.users):
+    shares = np.empty(users.noise_w.shape)
+    for chunk in chunks(len(shares), users.count):
         watts = Budget(*(column[chunk] for column in columns))
-        floors_w = Floors.of(point.system, noise_w[chunk]).at(watts) / gain[chunk]
-        # Each user first gets its least share, which raises its floor. The rest goes on top.
-        reserved_w = least[chunk] * floors_w
+        floors_w = users[chunk].floors(point.system).at(watts)
+        min_sndr = users[chunk].min_sndr(point.system)
+        # Each user first gets its reserve, which raises its floor. The rest goes on top.
+        reserved_w = (0 if min_sndr is None else min_sndr * (1 + SNDR_MARGIN)) * floors_w
         spare_w = watts.signal_w - reserved_w.sum(axis=-1, keepdims=True)
         given_w = reserved_w + water_depths(floors_w + reserved_w, spare_w)
         shares[chunk] = np.where(spare_w >= 0, np.minimum(given_w / watts.signal_w, 1), 0)
-    return shares.reshape(point.noise_w.shape)
+    return shares.reshape(point.users.noise_w.shape)
 
 
-def filled(point: Point, min_rate_bps: Floats | None = None) -> Allocation:
+def filled(point: Point) -> Allocation:
     """The record of a point with its best shares; silent where the rates cannot be met."""
-    least = None
-    if min_rate_bps is not None:
-        least = least_sndr(point.system, min_rate_bps) * (1 + SNDR_MARGIN)
-    shares = best_shares(point, least)
+    shares = best_shares(point)
     return replace(point, shares=shares).allocation_where(shares.any(axis=-1))
 
 
@@ -87,8 +77,10 @@ def water_fill(
     >>> print(dd.water_fill([140, 150, 170], **point, min_rate_bps=1e6).shares.round(2))
     [0.28 0.15 0.56]
     """
-    point = checked_point(loss_db, system, _inputs.power(power_w), antennas)
-    allocation = filled(point, _inputs.least_rates(min_rate_bps, point.noise_w.shape))
-    met = allocation.feasible | ~point.regular
+    system = system_or_default(system)
+    users = Users.checked(loss_db, system, min_rate_bps=min_rate_bps)
+    point = Point.checked(system, users, power_w=_inputs.power(power_w), antennas=antennas)
+    allocation = filled(point)
+    met = allocation.feasible | ~point.users.regular
     warn_of_infeasible(met, "water_fill", "Ask for less, or give more antennas.")
     return allocation

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ... import _inputs
 from ...allocation import per_drop
 from ...batches import chunks, reported, warn_unless
-from ...evaluation import checked_users
-from ...model import Point
+from ...evaluation import checked_losses
+from ...point import Point
 from ...system import System, nulls
 from ...units import Floats
 from ..waterfilling import best_shares
@@ -37,7 +37,7 @@ def deep(
     >>> round(dd.deep([120, 165], antennas=32).energy_efficiency / 1e3, 1)
     162.6
     """
-    start = Point.checked(*checked_users(loss_db, system), antennas=antennas, whole=True)
+    start = Point.checked(*checked_losses(loss_db, system), antennas=antennas, whole=True)
     solution = _alternate("deep", start, ("power", "shares"), tolerance, max_cycles, progress)
     warn_unless(solution.converged, "deep did not converge", _IF_UNSETTLED)
     return solution
@@ -121,11 +121,11 @@ def _start(
     power_w: Floats | None,
     shares: ArrayLike | None = None,
 ) -> Point:
-    system, noise_w = checked_users(loss_db, system)
+    system, users = checked_losses(loss_db, system)
     return Point.checked(
         system,
-        noise_w,
-        antennas=max(32, 2 * noise_w.shape[-1]) if antennas is None else antennas,
+        users,
+        antennas=max(32, 2 * users.count) if antennas is None else antennas,
         antennas_name="start_antennas",
         power_w=power_w,
         shares=shares,
@@ -146,7 +146,7 @@ def _alternate(
     point = start.reshaped((drops,))
     parts = [
         _ascend(point[chunk], blocks, tolerance, max_cycles)
-        for chunk in reported(chunks(drops, point.users), solver, progress)
+        for chunk in reported(chunks(drops, point.users.count), solver, progress)
     ]
     converged, cycles, evaluations, visited = map(np.concatenate, zip(*parts, strict=True))
     length = 1 + len(blocks) * cycles
@@ -205,7 +205,7 @@ def _power(point: Point, tolerance: float) -> tuple[Point, Root]:
 
 
 def _antennas(point: Point, tolerance: float) -> tuple[Point, Root]:
-    spent = nulls(point.system, point.users)
+    spent = nulls(point.system, point.users.count)
 
     def mrt_slope(antennas: Floats) -> Any:
         """Below one antenna it points back up, so that a best M of 1 is a root too."""
@@ -217,7 +217,7 @@ def _antennas(point: Point, tolerance: float) -> tuple[Point, Root]:
 
 
 def _round_antennas(point: Point) -> Floats:
-    fewest = nulls(point.system, point.users) + 1
+    fewest = nulls(point.system, point.users.count) + 1
     down = replace(point, antennas=np.maximum(np.floor(point.antennas), fewest))
     up = replace(point, antennas=np.ceil(point.antennas))
     return np.where(down.efficiency() > up.efficiency(), down.antennas, up.antennas)

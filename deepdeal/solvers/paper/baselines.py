@@ -1,5 +1,6 @@
 """What the paper compares itself with: REF-E, FixedSDR and exhaustive search."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from ... import _inputs
 from ...allocation import Allocation
 from ...amplifiers import Amplifier, Response
 from ...batches import chunks, reported
-from ...evaluation import checked_users
-from ...model import REFERENCE_IBO_DB, Point, back_off_at, budget, power_at
+from ...evaluation import checked_losses
+from ...model import REFERENCE_IBO_DB, back_off_at, budget, power_at
+from ...point import Point
 from ...system import System, nulls
 from ...units import Floats, from_db
 from ..objective import Objective
@@ -29,7 +31,7 @@ def ref_e(
     76.4
     """
     return Point.checked(
-        *checked_users(loss_db, system), antennas=antennas, whole=True
+        *checked_losses(loss_db, system), antennas=antennas, whole=True
     ).allocation()
 
 
@@ -72,12 +74,12 @@ def fixed_sdr(
     >>> round(choice.predicted.energy_efficiency / choice.energy_efficiency, 2)
     1.24
     """
-    start = Point.checked(*checked_users(loss_db, system), antennas=antennas, whole=True)
+    start = Point.checked(*checked_losses(loss_db, system), antennas=antennas, whole=True)
     true, shape = start.system, start.power_w.shape
     factors = true.amplifier.response(from_db(REFERENCE_IBO_DB))._replace(gain=np.ones(()))
     believed = replace(true, pa=_Proportional(factors))
     flat = replace(start, system=believed).reshaped((-1,))
-    for chunk in chunks(flat.power_w.size, flat.users):
+    for chunk in chunks(flat.power_w.size, flat.users.count):
         part = flat[chunk]
         least, most = (power_at(true, from_db(db), part.antennas) for db in _FIXED_SDR_RANGE_DB)
         # A concave rate over an affine cost has one peak, so clipping it to the range is exact.
@@ -110,29 +112,30 @@ def exhaustive(
     >>> best.power_w, best.antennas
     (47.0, 4)
     """
-    system, noise_w = checked_users(loss_db, system)
-    users = noise_w.shape[-1]
-    spent = nulls(system, users)
+    system, users = checked_losses(loss_db, system)
+    spent = nulls(system, users.count)
     if antennas is None and spent >= 500:
         raise ValueError(
-            f"The default grid ends at 500 antennas, too few for {users} users. Pass antennas."
+            f"The default grid ends at 500 antennas, too few for {spent} users. Pass antennas."
         )
     counts = np.arange(spent + 1, 501) if antennas is None else antennas
     counts = _inputs.antennas(counts, spent, whole=True).ravel()
     powers = _inputs.power(np.arange(10, 15_001) if power_w is None else power_w).ravel()
 
-    objective = Objective(system, noise_w.reshape(-1, users))
-    best, best_power, best_count = np.zeros((3, noise_w.size // users))
-    for chunk in reported(chunks(counts.size * powers.size, users), "exhaustive", progress):
+    objective = Objective(system, users.reshaped((-1,)))
+    best, best_power, best_count = np.zeros((3, math.prod(users.shape)))
+    for chunk in reported(
+        chunks(counts.size * powers.size, users.count), "exhaustive", progress
+    ):
         row, column = np.divmod(np.arange(chunk.start, chunk.stop), powers.size)
         count, power = counts[row, None], powers[column, None]
         response = system.amplifier.moments(back_off_at(system, power, count))
-        watts = budget(system, users, count, power, response)
+        watts = budget(system, users.count, count, power, response)
         for drop in range(best.size):
             efficiency = objective.efficiency(np.array([drop]), watts)
             top = efficiency.argmax()
             if efficiency.flat[top] > best[drop]:
                 best[drop] = efficiency.flat[top]
                 best_power[drop], best_count[drop] = power.flat[top], count.flat[top]
-    power, count = (part.reshape(noise_w.shape[:-1]) for part in (best_power, best_count))
-    return filled(Point(system, noise_w, power, count, np.empty(0)))
+    power, count = (part.reshape(users.shape) for part in (best_power, best_count))
+    return filled(Point(system, users, power, count, np.empty(0)))

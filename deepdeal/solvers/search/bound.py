@@ -8,12 +8,12 @@ all that disturbs or consumes. A convex rate over a linear consumption is larges
 import numpy as np
 
 from ...amplifiers import Amplifier
+from ...limits import WIDEST_DB
 from ...model import budget
 from ...system import nulls
 from ...units import NEPERS_PER_DB, Floats
 from ..objective import Objective
 from ..waterfilling import SNDR_MARGIN
-from .problem import WIDEST_DB
 
 _BETTER = np.array([[1], [-1], [-1]])  # more signal, less distortion, less draw
 _ROUNDING = 1e-12  # granted to each of the three, for the errors of floating point

@@ -8,17 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...batches import chunks
+from ...limits import WIDEST_DB
 from ...system import nulls
 from ...units import Floats
+from ..objective import Objective
 from .bound import examine
 from .certificate import Round
-from .problem import WIDEST_DB, Problem
+from .problem import Problem
 
 # The first cuts lie around the usual optima, which saves the rounds that would lead there.
 _FIRST_CUTS_DB = np.array([0.0, 6, 12, 20, 35])
 _FIRST_CUTS_OF_GAIN = np.array([6.0, 24, 96, 384, 3000])
 _HALVINGS = 2  # in a round. Fewer make more rounds, and more make more boxes
 _ASPECT = 0.5  # a box is cut across M if its array gain spans this part of its back-off, in dB
+_IBO_MARGIN_DB = 1e-12  # so that rounding cannot leave an answer just below min_ibo_db
 _NARROWEST_DB = 1e-12  # floats cannot cut a box much finer
 
 # EE is flat at its peak, so four digits of the power need ten of EE. Those cost few boxes, but
@@ -27,7 +30,7 @@ _FINEST_GAP, _BOXES_FOR_FINEST = 1e-10, 5000
 
 
 class Boxes(NamedTuple):
-    drop: np.ndarray
+    case: np.ndarray
     ibo_db: Floats  # the least and the most, shape (2, boxes)
     antennas: Floats  # likewise, both included
 
@@ -39,23 +42,23 @@ def branch_and_bound(
     problem: Problem, rtol: float, max_boxes: int, rounds: list[Round] | None
 ) -> tuple[Floats, Floats, Floats, np.ndarray]:
     """Each drop's best back-off and antenna count, its bound, and the boxes that it took."""
-    objective, (drops, _, users) = problem.objective(), problem.noise_w.shape
-    spent = nulls(problem.system, users)
-    best, upper_bound, best_db = np.zeros((3, drops))
-    best_db[:], best_count = max(problem.min_ibo_db, 0), np.full(drops, spent + 1.0)
+    objective, drops = Objective(problem.system, problem.users), problem.drops
+    spent = nulls(problem.system, problem.users.count)
+    best, upper_bound = np.zeros((2, drops))
+    best_db = np.full(drops, max(problem.limits.min_ibo_db + _IBO_MARGIN_DB, 0.0))
+    best_count = np.full(drops, float(problem.limits.min_antennas))
     examined = np.zeros(drops, dtype=int)
 
     boxes = _first_boxes(problem, spent, max_boxes)
-    while boxes.drop.size:
-        drop = boxes.drop
-        rows = boxes._replace(drop=problem.row(drop, boxes.antennas[0]))
-        parts = [examine(objective, *rows.chosen(some)) for some in chunks(drop.size, 8)]
+    while boxes.case.size:
+        drop = problem.drop[boxes.case]
+        parts = [examine(objective, *boxes.chosen(some)) for some in chunks(drop.size, 8)]
         bound, value = np.concatenate(parts, axis=1)
         examined += np.bincount(drop, minlength=drops)
 
         np.maximum.at(best, drop, value)
-        top = boxes.chosen(np.flatnonzero((value == best[drop]) & (value > 0)))
-        best_db[top.drop], best_count[top.drop] = top.ibo_db[0], top.antennas[1]
+        top = np.flatnonzero((value == best[drop]) & (value > 0))
+        best_db[drop[top]], best_count[drop[top]] = boxes.ibo_db[0, top], boxes.antennas[1, top]
 
         to_beat = best * (1 + np.where(examined < _BOXES_FOR_FINEST, _FINEST_GAP, rtol))
         kept = (bound > to_beat[drop]) & (boxes.ibo_db[1] - boxes.ibo_db[0] > _NARROWEST_DB)
@@ -72,22 +75,17 @@ def branch_and_bound(
 
 
 def _first_boxes(problem: Problem, spent: int, max_boxes: int) -> Boxes:
-    """A grid over all that the limits allow, or one box a row if `max_boxes` is too few."""
-    drops, rows = problem.regular.shape
-    cut = max_boxes >= (_FIRST_CUTS_DB.size + 1) * max(_FIRST_CUTS_OF_GAIN.size + 1, rows)
-
-    def edges(low: float, cuts: Floats, high: float) -> Floats:
-        return np.concatenate([[low], cuts[cut & (low < cuts) & (cuts < high)], [high]])
-
-    ibo_db = edges(problem.min_ibo_db, _FIRST_CUTS_DB, WIDEST_DB)
-    counts = edges(spent, spent + _FIRST_CUTS_OF_GAIN, problem.max_antennas)
-    if rows > 1:
-        counts = spent + np.arange(rows + 1.0)
-    drop, band, column = np.indices((drops, counts.size - 1, ibo_db.size - 1)).reshape(3, -1)
-    boxes = Boxes(
-        drop, ibo_db[[column, column + 1]], np.array([counts[band] + 1, counts[band + 1]])
-    )
-    return boxes.chosen(problem.regular.ravel()[problem.row(drop, boxes.antennas[0])])
+    """A grid over all that the limits allow, or one box a case if `max_boxes` is too few."""
+    cases = np.bincount(problem.drop).max(initial=0)
+    cut = max_boxes >= (_FIRST_CUTS_DB.size + 1) * max(_FIRST_CUTS_OF_GAIN.size + 1, cases)
+    hardest_db = problem.limits.min_ibo_db + _IBO_MARGIN_DB
+    cuts_db = _FIRST_CUTS_DB[cut & (hardest_db < _FIRST_CUTS_DB)]
+    ibo_db = np.r_[hardest_db, cuts_db, WIDEST_DB]
+    edges = np.r_[0, spent + _FIRST_CUTS_OF_GAIN if cut else [], np.inf]
+    few = np.maximum(problem.antennas[0, :, None], edges[:-1] + 1)
+    many = np.minimum(problem.antennas[1, :, None], edges[1:])
+    case, band, column = np.nonzero((few <= many)[..., None].repeat(ibo_db.size - 1, axis=-1))
+    return Boxes(case, ibo_db[[column, column + 1]], np.array([few, many])[:, case, band])
 
 
 def _halved(boxes: Boxes, spent: int) -> Boxes:

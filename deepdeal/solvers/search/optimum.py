@@ -6,9 +6,14 @@ from numpy.typing import ArrayLike
 from ... import _inputs
 from ...allocation import Allocation, per_drop
 from ...batches import chunks, reported, warn_unless
-from ...channel import Channel
-from ...system import System
-from ..waterfilling import warn_of_infeasible
+from ...channel import Channel, report_singular
+from ...limits import Limits
+from ...model import power_at
+from ...point import Point
+from ...system import System, system_or_default
+from ...units import from_db
+from ...users import Users
+from ..waterfilling import filled, warn_of_infeasible
 from .branching import branch_and_bound
 from .certificate import Certificate, Round
 from .problem import Problem
@@ -65,8 +70,12 @@ def optimize(
     >>> print(fair.antennas, (fair.rates_bps / 1e6).round(1))
     7 [214.9   5. ]
     """
-    problem = Problem.checked(loss_db, system, min_rate_bps, min_ibo_db, max_antennas)
-    return _solve("optimize", problem, 1e-6, _MOST_BOXES, False, progress).allocation
+    system = system_or_default(system)
+    users = Users.checked(loss_db, system, min_rate_bps=min_rate_bps)
+    limits = Limits.checked(system, users, max_antennas=max_antennas, min_ibo_db=min_ibo_db)
+    return _solve(
+        "optimize", system, users, limits, 1e-6, _MOST_BOXES, False, progress
+    ).allocation
 
 
 def certify(
@@ -97,33 +106,46 @@ def certify(
     >>> proof.allocation.antennas, proof.gap <= 1e-9
     (4, True)
     """
-    problem = Problem.checked(loss_db, system, min_rate_bps, min_ibo_db, max_antennas)
+    system = system_or_default(system)
+    users = Users.checked(loss_db, system, min_rate_bps=min_rate_bps)
+    limits = Limits.checked(system, users, max_antennas=max_antennas, min_ibo_db=min_ibo_db)
     rtol = _inputs.number("rtol", rtol, 1e-9, 1, "Give a fraction, such as 1e-4.")
     max_boxes = _inputs.count("max_boxes", max_boxes)
-    if record and problem.shape:
-        raise ValueError(f"record needs a single drop, got drops of the shape {problem.shape}.")
-    return _solve("certify", problem, rtol, max_boxes, record, progress)
+    if record and users.shape:
+        raise ValueError(f"record needs a single drop, got drops of the shape {users.shape}.")
+    return _solve("certify", system, users, limits, rtol, max_boxes, record, progress)
 
 
 def _solve(
-    solver: str, problem: Problem, rtol: float, max_boxes: int, record: bool, progress: bool
+    solver: str,
+    system: System,
+    users: Users,
+    limits: Limits,
+    rtol: float,
+    max_boxes: int,
+    record: bool,
+    progress: bool,
 ) -> Certificate:
+    problem = Problem.of(system, users, limits)
+    regular = np.isin(np.arange(problem.drops), problem.drop).reshape(users.shape)
+    report_singular(regular, "at every antenna count")
     rounds: list[Round] = []
     aim = 0.99 * rtol  # since the allocation is scored anew, with other rounding
     answers = [
         branch_and_bound(problem.part(part), aim, max_boxes, rounds if record else None)
-        for part in reported(chunks(len(problem.noise_w), 1, _DROPS_AT_ONCE), solver, progress)
+        for part in reported(chunks(problem.drops, 1, _DROPS_AT_ONCE), solver, progress)
     ]
     ibo_db, antennas, bound, boxes = (
-        np.concatenate(parts).reshape(problem.shape) for parts in zip(*answers, strict=True)
+        np.concatenate(parts).reshape(users.shape) for parts in zip(*answers, strict=True)
     )
-    best = problem.allocation(ibo_db, antennas)
+    power_w = np.asarray(power_at(system, from_db(ibo_db), antennas))
+    users = users.with_antennas(system, antennas)
+    best = filled(Point(system, users, power_w, antennas, np.empty(0)))
     converged = bound <= best.energy_efficiency * (1 + rtol)
     remedy = "The bound holds, but is loose. Raise certify's max_boxes or rtol."
     warn_unless(converged, f"{solver} did not converge", remedy)
-    singular = ~problem.regular.any(axis=1).reshape(problem.shape)
     warn_of_infeasible(
-        best.feasible | singular,
+        best.feasible | ~regular,
         solver,
         "Ask for less, or raise max_antennas if the array has more.",
     )
