@@ -13,6 +13,13 @@ from .units import Floats
 LOSS_RANGE_DB = (10.0, 250.0)
 MOST_ANTENNAS = 1e15  # floats count exactly up to here
 MOST_ENTRIES = 1e9  # drops times users: 8 GB for each of a result's arrays
+# The arguments that have drops, and how many axes follow those of the drops.
+_AXES_AFTER_DROPS = dict.fromkeys(
+    ["antennas", "start_antennas", "power_w", "start_power_w", "ibo_db"], 0
+)
+_AXES_AFTER_DROPS |= dict.fromkeys(
+    ["loss_db", "shares", "weights", "min_rate_bps", "max_rate_bps"], 1
+)
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
@@ -21,6 +28,19 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def in_drop(wrong: np.ndarray) -> str:
+    """Words for the first drop that is wrong, and none if there is only one drop."""
+    index = np.argwhere(wrong)[0].tolist()
+    return f" in drop {index[0] if len(index) == 1 else tuple(index)}" if index else ""
+
+
+def culprit(name: str, array: Floats, wrong: np.ndarray) -> str:
+    """The first wrong value with all its digits, and its drop."""
+    value, drop_axes = float(array[wrong][0]), array.ndim - _AXES_AFTER_DROPS.get(name, 99)
+    text = f"{value:g}" if float(f"{value:g}") == value else repr(value).removesuffix(".0")
+    return text + in_drop(wrong.any(axis=tuple(range(max(drop_axes, 0), array.ndim))))
 
 
 def numbers(name: str, value: object) -> Floats:
@@ -48,8 +68,8 @@ def numbers(name: str, value: object) -> Floats:
     refuse_oversize(name, array.shape)
     array = np.array(array, dtype=float, order="C")
     if not np.isfinite(array).all():
-        culprit = array[~np.isfinite(array)][0]
-        raise ValueError(f"{name} must be finite, got {culprit}. Remove or replace it.")
+        wrong = culprit(name, array, ~np.isfinite(array))
+        raise ValueError(f"{name} must be finite, got {wrong}. Remove or replace it.")
     return array
 
 
@@ -63,10 +83,10 @@ def refuse_oversize(name: str, shape: tuple[int, ...]) -> None:
 
 def within(name: str, value: object, low: float, high: float, remedy: str = "") -> Floats:
     array = numbers(name, value)
-    outside = array[(array < low) | (array > high)]
-    if outside.size:
+    if (outside := (array < low) | (array > high)).any():
+        wrong = culprit(name, array, outside)
         raise ValueError(
-            f"{name} must be from {low:g} to {high:g}, got {outside[0]:g}. {remedy}".strip()
+            f"{name} must be from {low:g} to {high:g}, got {wrong}. {remedy}".strip()
         )
     return array
 
@@ -105,10 +125,10 @@ def path_losses(value: ArrayLike) -> Floats:
     refuse_channel(value)
     loss = np.atleast_1d(numbers("loss_db", value))
     low, high = LOSS_RANGE_DB
-    culprit = loss.flat[np.argmax((loss < low) | (loss > high))]  # the one that `within` names
-    if culprit < 0:
-        remedy = f"That looks like a gain in dB: as a loss it is {-culprit:g}."
-    elif 0 < culprit < 1 or culprit > 1e4:
+    first = loss.flat[np.argmax((loss < low) | (loss > high))]  # the one that `within` names
+    if first < 0:
+        remedy = f"That looks like a gain in dB: as a loss it is {-first:g}."
+    elif 0 < first < 1 or first > 1e4:
         remedy = "That looks like a linear gain or loss: pass -10*log10(gain)."
     else:
         remedy = "Give each user's path loss in dB, such as 120."
@@ -144,12 +164,13 @@ def antennas(value: ArrayLike, nulls: int, *, whole: bool, name: str = "antennas
     array = numbers(name, value)
     if nulls and array.min() <= nulls:
         raise ValueError(
-            f"{name} must exceed the number of users, {nulls}, got {array.min():g}. "
-            f"Zero forcing needs M > K: use {nulls + 1} or more."
+            f"{name} must exceed the number of users, {nulls}, got "
+            f"{culprit(name, array, array <= nulls)}. Zero forcing needs M > K: use "
+            f"{nulls + 1} or more, serve the users in turns, or use System(precoder='mrt')."
         )
-    fractional = array[array % 1 != 0]
-    if whole and fractional.size:
-        raise ValueError(f"{name} must be a whole number, got {fractional[0]}. Round it.")
+    if whole and (array % 1).any():
+        wrong = culprit(name, array, array % 1 != 0)
+        raise ValueError(f"{name} must be a whole number, got {wrong}. Round it.")
     return within(name, array, max(nulls, 1), MOST_ANTENNAS)
 
 
@@ -164,9 +185,11 @@ def shares(value: ArrayLike | None, users: int, silent: ArrayLike = False) -> Fl
         )
     total = array.sum(axis=-1)
     shape = drop_shape(shares=total.shape, power_w=np.shape(silent))
-    wrong = np.broadcast_to(total, shape)[(np.abs(total - 1) > 1e-6) & ~np.asarray(silent)]
-    if wrong.size:
-        raise ValueError(f"shares must sum to 1, got {wrong[0]:.7g}. Divide them by their sum.")
+    if (wrong := (np.abs(total - 1) > 1e-6) & ~np.asarray(silent)).any():
+        raise ValueError(
+            f"shares must sum to 1, got {np.broadcast_to(total, shape)[wrong][0]:.7g}"
+            f"{in_drop(wrong)}. Divide them by their sum."
+        )
     return array
 
 

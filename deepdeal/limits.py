@@ -30,10 +30,8 @@ class Limits:
     ) -> Self:
         fewest, most = nulls(system, users.count) + 1, _inputs.MOST_ANTENNAS
         if max_antennas is not None:
-            remedy = f"Zero forcing needs more antennas than the {users.count} users."
-            most = _inputs.count(
-                "max_antennas", max_antennas, fewest, most, remedy * (fewest > 1)
-            )
+            most = _inputs.count("max_antennas", max_antennas, 0, most)
+            _inputs.antennas(most, fewest - 1, whole=True, name="max_antennas")
         if users.channel is not None:
             most = min(most, users.channel.antennas)
         hardest_db = -WIDEST_DB
