@@ -3,6 +3,8 @@
 import re
 from dataclasses import KW_ONLY, InitVar, dataclass
 
+import numpy as np
+
 from . import _inputs
 from .amplifiers import BUILT_IN, Amplifier
 
@@ -62,13 +64,15 @@ class System:
     """τ, the symbols for which the channel holds still. K of them go to pilots."""
     evm_floor: float = 0.0
     """e, the EVM that the rest of the chain adds in band, as a fraction."""
-    # The saturation power, if nobody gave it. Only `replace` passes this on.
+    # The saturation power, if nobody gave it. `replace` passes the very same object for both
+    # fields, and that tells it from an equal number that somebody has typed.
     _assumed_w: InitVar[float | None] = None
 
     def __post_init__(self, _assumed_w: float | None) -> None:
         def settle(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
 
+        assumed = self.saturation_power_w is None or self.saturation_power_w is _assumed_w
         settle("pa", _amplifier_or_name(self.pa))
         settle("precoder", _choice("precoder", self.precoder, _PRECODERS, "'zf' or 'mrt'"))
         settle("subcarriers", _inputs.count("subcarriers", self.subcarriers, high=1e7))
@@ -79,10 +83,15 @@ class System:
         for name, limits in _RANGES.items():
             if name not in _OPTIONAL or getattr(self, name) is not None:
                 settle(name, _inputs.number(name, getattr(self, name), *limits))
-        if self.saturation_power_w in (None, _assumed_w):
+        if assumed:
             watts = self.amplifier.saturation_power_w or _assumed_w or _PAPER_SATURATION_W
-            settle("saturation_power_w", watts)
-            settle("_assumed_w", watts)
+            settle("saturation_power_w", float(np.float64(watts)))  # an object of its own
+            settle("_assumed_w", self.saturation_power_w)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        if state.get("_assumed_w"):  # a pickle holds the one object as two
+            vars(self)["saturation_power_w"] = state["_assumed_w"]
 
     @property
     def amplifier(self) -> Amplifier:
