@@ -1,10 +1,10 @@
 """Energy-efficient massive MIMO with power amplifiers that clip.
 
-The names listed in ``__all__`` here, in ``deepdeal.link`` and in ``deepdeal.display`` are the
-public interface.
+The names listed in ``__all__`` here, and in the modules ``experiments``, ``link`` and
+``display``, are the public interface.
 """
 
-from . import link
+from . import experiments, link
 from .allocation import Allocation
 from .amplifiers import Amplifier, CustomAmplifier
 from .cell import path_loss_db, random_cell
@@ -36,6 +36,7 @@ __all__ = [
     "deep_deal",
     "evaluate",
     "exhaustive",
+    "experiments",
     "f_m",
     "f_p",
     "find_root",
