@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 
 import numpy as np
 import pytest
@@ -36,20 +37,46 @@ def python(*arguments, env=os.environ, **options):
     return done.stdout
 
 
-def imported_parts(path):
-    depth = len(path.relative_to(ROOT / "deepdeal").parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            yield (node.module or node.names[0].name).split(".")[0]
+def imported_parts(source, package):
+    """The parts of deepdeal that a module of `package` imports, however it spells them."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            start = ""
+            if isinstance(node, ast.ImportFrom):
+                start = resolve_name("." * node.level + (node.module or ""), package) + "."
+            for alias in node.names:
+                top, part, *_ = f"{start}{alias.name}.__init__".split(".")
+                yield from [part] * (top == "deepdeal")
+
+
+def parts_used_by(path):
+    return imported_parts(
+        path.read_text("utf-8"), ".".join(path.parent.relative_to(ROOT).parts)
+    )
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..model import budget",
+        "from deepdeal.model import budget",
+        "from .. import units, model",
+        "from deepdeal import model",
+        "import numpy, deepdeal.model as formulas",
+        "def late():\n    from .. import model",
+    ],
+)
+def test_every_spelling_of_an_import_is_seen(line):
+    assert "model" in imported_parts(line, "deepdeal.link")
 
 
 def test_imports_go_one_way_and_the_link_knows_no_formula():
     rank = {part: index for index, layer in enumerate(LAYERS) for part in layer}
     for path in set(ROOT.glob("deepdeal/**/*.py")) - {ROOT / "deepdeal/__init__.py"}:
         own = path.relative_to(ROOT / "deepdeal").parts[0].removesuffix(".py")
-        assert all(rank[part] <= rank[own] for part in imported_parts(path)), path
+        assert all(rank[part] <= rank[own] for part in parts_used_by(path)), path
     for path in ROOT.glob("deepdeal/link/*.py"):
-        assert all(rank[part] < rank["model"] for part in imported_parts(path))
+        assert all(rank[part] < rank["model"] for part in parts_used_by(path))
         assert not re.search(
             r"\.(moments|response|slopes|chord_error|zf_gain)", path.read_text("utf-8")
         )
@@ -65,6 +92,10 @@ def test_no_module_uses_anothers_private_names():
         # The last two are a NamedTuple's and sys's, and public in spite of their names.
         allowed = own | {"_inputs", "_replace", "_make", "_getframe"}
         assert {name for name in names if name.startswith("_")} <= allowed, path
+
+
+def test_the_experiments_need_no_import_of_their_own():
+    assert "REF-E" in python("-c", "import deepdeal as dd; print(*dd.experiments.compare(120))")
 
 
 def test_importing_is_light():
