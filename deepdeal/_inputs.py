@@ -30,7 +30,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def in_drop(wrong: np.ndarray) -> str:
+def in_drop(wrong: ArrayLike) -> str:
     """Words for the first drop that is wrong, and none if there is only one drop."""
     index = np.argwhere(wrong)[0].tolist()
     return f" in drop {index[0] if len(index) == 1 else tuple(index)}" if index else ""

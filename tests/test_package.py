@@ -76,7 +76,7 @@ def test_imports_go_one_way_and_the_link_knows_no_formula():
         own = path.relative_to(ROOT / "deepdeal").parts[0].removesuffix(".py")
         assert all(rank[part] <= rank[own] for part in parts_used_by(path)), path
     for path in ROOT.glob("deepdeal/link/*.py"):
-        assert all(rank[part] < rank["model"] for part in parts_used_by(path))
+        assert all(rank[part] < rank["model"] for part in set(parts_used_by(path)) - {"link"})
         assert not re.search(
             r"\.(moments|response|slopes|chord_error|zf_gain)", path.read_text("utf-8")
         )
