@@ -3,7 +3,7 @@ import pytest
 import sympy as sp
 
 from deepdeal.display import proofreading, self_check
-from deepdeal.display.answers import digest
+from deepdeal.display.answers import digest, matches
 
 number = ...
 
@@ -63,3 +63,22 @@ def test_proofreading_holds_the_solution_to_the_last_digit(answer):
 def test_an_authors_slip_is_refused(arguments):
     with pytest.raises(TypeError, match="self_check takes"):
         self_check(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("text", "low", "high"),
+    [("36", 35, 37), ("-5", -6, -4), ("0", -1, 1), ("8.39", 8.375, 8.405), ("2.0", 1.85, 2.15)],
+)
+def test_no_answer_is_refused_while_a_worse_one_is_accepted(text, low, high):
+    values = [*np.linspace(low - 3, high + 3, 2002), *range(round(low) - 3, round(high) + 4)]
+    for value in values:
+        assert matches(float(value), digest(text, 0), 0) == (low < value < high), value
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [([36, 8.39], "right"), ([35.6, 8.4], "right"), ([34.6, 8.39], "34.6 (value 1 of 2)")],
+)
+def test_a_handout_of_release_1_2_still_checks(capsys, answer, message):
+    self_check(lambda: answer, "0:b841eb68ae", "-2:bcff1c1572")
+    assert message in capsys.readouterr().out

@@ -19,9 +19,9 @@ _NO_ANSWER = "No answer yet. Put yours in place of the dots, run that cell, and 
 def self_check(answer: Callable[[], object], *texts: str) -> None:
     """Say whether ``answer()`` gives the numbers ``texts``, one text for each value.
 
-    ``self_check(lambda: ibo_db, "8.39")`` accepts anything that rounds to 8.38, 8.39 or 8.40.
-    A count must be exact. A handout has digests in place of the texts. A missing or wrong
-    answer gets a message; only under :func:`proofreading` must plain texts hold to the digit.
+    ``self_check(lambda: ibo_db, "8.39")`` accepts what rounds to 8.38, 8.39 or 8.40, and "36"
+    what lies strictly between 35 and 37. A handout has digests in place of the texts. A missing
+    or wrong answer gets a message. Under :func:`proofreading`, texts must hold to the digit.
     """
     if not callable(answer) or not texts or not all(isinstance(text, str) for text in texts):
         raise TypeError(
@@ -49,22 +49,22 @@ def digest(text: str, position: int) -> str:
 
 def _hash(digits: int, place: int, position: int) -> str:
     # The position keeps two equal values from looking equal.
-    return (
-        f"{place}:" + hashlib.sha256(f"{position} {digits} {place}".encode()).hexdigest()[:10]
-    )
+    hashed = hashlib.sha256(f"{position} {digits} {place}".encode()).hexdigest()
+    return f"{place}:{hashed[:10]}"
 
 
 def _place(expected: str) -> int:
     return int(expected.partition(":")[0])
 
 
-def _matches(value: float, expected: str, position: int) -> bool:
+def matches(value: float, expected: str, position: int) -> bool:
     place = _place(expected)
     scaled = value / 10.0**place
     if not math.isfinite(scaled):
         return False
-    slips = (0,) if place == 0 and value.is_integer() else (-1, 0, 1)
-    return any(_hash(round(scaled) + slip, place, position) == expected for slip in slips)
+    slip, nearest = place != 0, round(scaled)
+    near = math.floor(scaled), math.ceil(scaled), nearest - slip, nearest + slip
+    return any(_hash(digits, place, position) == expected for digits in near)
 
 
 def _verdict(answer: Callable[[], object], digests: list[str]) -> str:
@@ -80,7 +80,7 @@ def _verdict(answer: Callable[[], object], digests: list[str]) -> str:
     if len(values) != len(digests):
         return f"Not yet: the check needs {len(digests)} value(s), and got {len(values)}."
     pairs = enumerate(zip(values, digests, strict=True))
-    wrong = [i for i, (value, expected) in pairs if not _matches(value, expected, i)]
+    wrong = [i for i, (value, expected) in pairs if not matches(value, expected, i)]
     if not wrong:
         return "✓ That is right."
     first = wrong[0]
