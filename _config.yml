@@ -30,6 +30,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
   local_extensions:
+    answer_boxes: book/_ext
     calculator: book/_ext
     chapters: book/_ext
     crosslinks: book/_ext
@@ -41,7 +42,7 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [explorer.js, page.js]
+    html_js_files: [answers.js, explorer.js, page.js]
     html_scaled_image_link: false # a link would come between a picture and its image
     html_show_copyright: false
     language: en

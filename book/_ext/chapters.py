@@ -51,7 +51,7 @@ def attach_captions(app: Sphinx, docname: str, source: list[str]) -> None:
 
 
 def leave_out_answers(app: Sphinx, docname: str, source: list[str]) -> None:
-    """A page has nowhere to type an answer. The cells still run, so self-checks are tested."""
+    """A page cannot run a reader's code. The cells still run, so self-checks are tested."""
     if docname.startswith("notebooks/"):
         notebook = json.loads(source[0])
         for cell in notebook["cells"]:
