@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from . import _inputs
 from .amplifiers import Signal
-from .channel_checks import AXES, check_levels, checked_matrices, warn_if_doubtful
+from .channel_axes import checked_matrices
+from .channel_checks import check_levels, user_power, warn_if_doubtful
 from .units import Floats, to_db
 
 _EMPTY = 1e-10  # of a drop's strongest subcarrier: what an FFT's rounding leaves of a zero
@@ -23,12 +24,13 @@ class Channel:
     Parameters
     ----------
     h
-        Complex amplitudes, path loss included: an array or a CPU tensor with the axes
-        (subcarrier, user, antenna), and any drops in front. One matrix is one subcarrier.
-        Empty subcarriers are left out, and the others are spread evenly over the band.
+        Complex amplitudes, path loss included: an array or a CPU tensor. Empty subcarriers
+        are left out, and the others are spread evenly over the band.
+    axes
+        A name for each axis of ``h``: ``user``, ``antenna``, ``subcarrier``, ``tap``, ``drop``,
+        or ``_`` to take its first entry. Without it: any drops, subcarrier, user, antenna.
     uniform_distortion
-        Assume, as the paper does, that all amplifiers are driven alike and distort
-        independently of each other.
+        Assume, as the paper does, that amplifiers are driven alike and distort independently.
 
     Examples
     --------
@@ -37,27 +39,24 @@ class Channel:
     [120. 120.] [-115.7 -115.7]
     """
 
-    _uniform_distortion = False  # for a stored Channel that has no such setting
+    _uniform_distortion = False  # a stored Channel may not have it
 
-    def __init__(self, h: ArrayLike, *, uniform_distortion: bool = False) -> None:
+    def __init__(
+        self, h: ArrayLike, *, axes: str | None = None, uniform_distortion: bool = False
+    ) -> None:
         if not isinstance(uniform_distortion, bool | np.bool_):
-            raise TypeError(
-                f"uniform_distortion must be True or False, got {uniform_distortion!r}."
-            )
+            raise TypeError(f"uniform_distortion is {uniform_distortion!r}, not True or False.")
         self._uniform_distortion = bool(uniform_distortion)
-        self._h = checked_matrices(h)
-        parts = self._h.real, self._h.imag  # whose squares are summed with no copy of h
-        row_power = sum(np.einsum("...nkm,...nkm->...n", x, x) for x in parts)
+        self._hold(checked_matrices(h, axes))
+        check_levels(self.loss_db)
+        warn_if_doubtful(self._h, self._used, axes is not None)
+
+    def _hold(self, h: Signal) -> None:
+        self._h, row_power = h, user_power(h, "n").sum(axis=-2)
         self._used = row_power >= _EMPTY * np.max(row_power, axis=-1, keepdims=True)
-        gain = sum(np.einsum("...nkm,...nkm->...km", x, x) for x in parts)
-        gain /= self._used.sum(axis=-1)[..., None, None]
+        gain = user_power(h, "m") / self._used.sum(axis=-1)[..., None, None]
         self._gain = np.cumsum(gain, axis=-1) / np.arange(1, self.antennas + 1)
         self._zf_gains: dict[int, Floats] = {}
-        check_levels(self.loss_db)
-        first = (0,) * (self._h.ndim - 3)
-        warn_if_doubtful(
-            self._h[first], np.asarray(row_power)[first] + 1e-300, self._used[first]
-        )
 
     @property
     def antennas(self) -> int:
@@ -82,9 +81,7 @@ class Channel:
         """
         counts = self._counts(antennas)
         distinct, which = np.unique(counts, return_inverse=True)
-        self._find_zf_gains(
-            [count for count in distinct.tolist() if count not in self._zf_gains]
-        )
+        self._find_zf_gains(sorted(set(distinct.tolist()) - self._zf_gains.keys()))
         table = np.stack([self._zf_gains[count] for count in distinct.tolist()], axis=-1)
         return _looked_up(table, which.reshape(counts.shape))
 
@@ -141,7 +138,7 @@ def refuse_too_few_antennas(channel: Channel) -> None:
     if channel.antennas <= channel.loss_db.shape[-1]:
         raise ValueError(
             f"Zero forcing needs more antennas than users, got {channel!r}. "
-            f"If the axes of h are in another order, transpose it to {AXES}."
+            "If the axes of h are in another order, name them in axes."
         )
 
 

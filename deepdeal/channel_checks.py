@@ -1,97 +1,106 @@
-"""The ways in which an array of channel matrices goes wrong."""
+"""What the numbers in channel matrices show to be wrong with them."""
 
 import reprlib
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _inputs
 from .amplifiers import Signal
-from .units import Floats, to_db
+from .batches import chunks
+from .units import Floats, from_db, to_db
 
-AXES = "(subcarrier, user, antenna)"
-_MOST_COEFFICIENTS = 200_000_000  # 3.2 GB
-_SIONNA = "h[:, :, 0, 0, :, 0, :].permute(0, 3, 1, 2)"
 _NEAREST_DB = 40  # a metre of free space loses more, from 2.4 GHz on
-
-
-def checked_matrices(h: ArrayLike) -> Signal:
-    if np.ma.is_masked(h):
-        raise ValueError("h has masked entries. Remove or fill them.")
-    try:
-        array = np.asarray(h)
-    except (RuntimeError, TypeError, ValueError) as error:
-        raise TypeError(
-            f"h cannot be read as an array: {error} "
-            "Give rows of equal length, or a tensor's h.detach().cpu().resolve_conj()."
-        ) from None
-    if array.dtype.kind != "c":
-        raise TypeError(
-            f"h must hold complex amplitudes, got {reprlib.repr(h)} of the type {array.dtype}."
-            + " Magnitudes are not enough: zero forcing needs the phases."
-            * (array.dtype.kind in "iuf")
-        )
-    if not 2 <= array.ndim <= 5 or not array.size:
-        raise ValueError(
-            f"h must have the axes {AXES}, after at most two of drops, got the shape "
-            f"{array.shape}." + f" From Sionna's seven axes, take {_SIONNA}." * (array.ndim > 5)
-        )
-    if array.size > _MOST_COEFFICIENTS:
-        raise ValueError(
-            f"h has the shape {array.shape}, which is over {_MOST_COEFFICIENTS:,} "
-            "coefficients. Give fewer drops at once, or fewer subcarriers."
-        )
-    if not (finite := np.isfinite(array)).all():
-        place = tuple(map(int, np.unravel_index(finite.argmin(), array.shape)))
-        raise ValueError(
-            f"h must be finite, got {array[place]} at {place}. Remove or replace it."
-        )
-    return np.array(array, complex, ndmin=3)
+_FAINT_DB = 15  # under the mean. An unused subcarrier or a dead antenna holds less noise
+_DEEPEST_DB = 70  # Rayleigh fading is so deep once in 10⁷
+_FADE_MARGIN = 5  # so that a fade of nearly _FAINT_DB excuses one of _DEEPEST_DB
 
 
 def check_levels(loss_db: Floats) -> None:
     """A user with no path is refused only if that leaves no drop to solve."""
     low, high = _inputs.LOSS_RANGE_DB
     remedy = "If h is normalised, multiply each user's row by 10**(-loss_db / 20)."
-    if loss_db.min() < low:
-        raise ValueError(
-            f"h has a path loss of {loss_db.min():.1f} dB, under {low:g}. {remedy}"
-        )
+    if (loud := (loss_db < low).any(axis=-1)).any():
+        raise ValueError(f"h has a path loss under {low:g} dB{_where(loud)}. {remedy}")
     if (loss_db > high).any(axis=-1).all():
         user = np.argwhere(loss_db > high)[0, -1]
-        raise ValueError(
-            f"User {user} has no path in h: its loss is over {high:g} dB. Leave it out."
-        )
-    if loss_db.max() < _NEAREST_DB:
-        _inputs.warn(f"No path loss in h is over {loss_db.max():.0f} dB. {remedy}")
+        raise ValueError(f"User {user} has no path in h under {high:g} dB. Leave it out.")
+    if (near := (loss_db < _NEAREST_DB).all(axis=-1)).any():
+        _inputs.warn(f"No path loss in h is over {_NEAREST_DB} dB{_where(near)}. {remedy}")
 
 
-def warn_if_doubtful(h: Signal, row_power: Floats, used: np.ndarray) -> None:
-    """From one drop, which is enough to show how the array was put together."""
-    shape, band_db = h.shape, to_db(row_power[used])
-    other_order = f"If the axes {shape} are in another order than {AXES}, transpose h."
-    if (faint := band_db < np.median(band_db) - 30).any():
-        _inputs.warn(
-            f"The subcarriers {reprlib.repr(np.flatnonzero(used)[faint].tolist())} of h are "
-            "over 30 dB below the others, and zero forcing will spend its power on them. If "
-            f"they are not in use, set them to 0. {other_order}"
-        )
-        return
-    h = h[np.flatnonzero(used)[:256]]
-    if shape[1] > 1 and not h.imag.any() and (h.real >= 0).all():
-        _inputs.warn("h has no phases, as if it held magnitudes only. Zero forcing needs them.")
-    if min(h.shape) == 1:
-        return
-    user_power = np.mean(np.abs(h) ** 2, axis=(0, 2)) + 1e-300
-    unit = h / np.sqrt(user_power)[:, None]
-    # The largest mean square step between neighbours, which is 2 if they fade independently.
-    band_step, array_step = (
-        np.max(np.mean(np.abs(np.diff(unit, axis=axis)) ** 2, axis=(1, 2 - axis)))
-        for axis in (0, 2)
+def warn_if_doubtful(h: Signal, used: np.ndarray, axes_given: bool) -> None:
+    """One warning for each kind of doubt, which names the first drop that shows it."""
+    flat, used = h.reshape(-1, *h.shape[-3:]), used.reshape(-1, h.shape[-3])
+    signs = [_signs(flat[part], used[part]) for part in chunks(len(flat), flat[0].size)]
+    real, swapped, uneven, faint, dead = (
+        np.concatenate(sign).reshape(*h.shape[:-3], -1) for sign in zip(*signs, strict=True)
     )
-    # Power differs most between users, and the band is the long axis with the slow fading.
-    band_last = shape[2] > shape[0] and array_step < min(band_step, 1) / 2
-    if band_last or np.ptp(band_db) > np.ptp(to_db(user_power)) + 10:
-        _inputs.warn(
-            f"h varies as if its subcarriers were not on its first axis. {other_order}"
-        )
+    read = f"h was read as (subcarrier, user, antenna) = {h.shape[-3:]}, but"
+    if not axes_given and swapped.mean() >= 0.5:  # drops share their axes, so they vote
+        return _inputs.warn(f"{read} its axes seem to be in another order. Name them in axes.")
+    unlike = f"{read} its subcarriers differ in power as taps, drops or users do"
+    weak = "of h are far weaker than the others, and waste power"
+    for found, sign, remedy in [
+        (real, "h has no phases, as if it held magnitudes", "Zero forcing needs them."),
+        (uneven, unlike, "If it has taps, drops or another order, say so in axes."),
+        (faint & ~uneven, f"The subcarriers {{}} {weak}", "Set unused ones to 0."),
+        (dead, f"The antennas {{}} {weak}", "ordered() switches dead ones on last."),
+    ]:
+        if (drops := found.any(axis=-1)).any():
+            indices = reprlib.repr(np.flatnonzero(found[drops][0]).tolist())
+            _inputs.warn(f"{sign.format(indices)}{_where(drops)}. {remedy}")
+
+
+def _where(drops: np.ndarray | np.bool_) -> str:
+    first, *others = np.argwhere(drops).tolist()
+    place = f" in drop {first[0] if len(first) == 1 else tuple(first)}" if first else ""
+    return f"{place} and {len(others)} more" if others else place
+
+
+def _signs(h: Signal, used: np.ndarray) -> tuple[np.ndarray, ...]:
+    """What is in doubt in each drop of h, which has one axis of drops."""
+    _, subcarriers, users, antennas = h.shape
+    band, array = user_power(h, "n") * used[:, None], user_power(h, "m")
+    real = ~h.imag.any(axis=(1, 2, 3)) & (h.real >= 0).all(axis=(1, 2, 3)) & band.any((1, 2))
+    # Fading is even along the band and the array, and peaks in delay and in angle. Taps and
+    # drops are the other way round. Few users can seem so by chance, and need a higher limit.
+    limit = max(2, 6 / users)
+    uneven = _peakiness(band) > limit * _peakiness(user_power(np.fft.fft(h, axis=1), "n"))
+    swapped = _peakiness(array) > 1.5 * limit * _peakiness(user_power(np.fft.fft(h), "m"))
+    if users > 1 and antennas > max(subcarriers, 16):  # longer than one column of a panel
+        # The band is the long axis that fades in small steps. Independent neighbours give 2.
+        mean = array.mean(axis=-1, keepdims=True) + 1e-300
+        along, across = (user_power(np.diff(h, axis=i), "m") / mean for i in (1, 3))
+        small = np.minimum(along.mean(axis=(1, 2)), 1) / 2 if subcarriers > 1 else 0.05
+        swapped |= (across.mean(axis=1).max(axis=1) < small) & (_peakiness(array) > 1.01)
+    faint, dead = _too_weak(band) & band.any(axis=1), _too_weak(array)
+    low = band.any(axis=1) & (_shares(band.sum(axis=1)) < from_db(-_FAINT_DB) / subcarriers)
+    faint |= low & np.hstack([low[:, :2], low[:, -2:]]).all(axis=1, keepdims=True)  # guards
+    dead &= np.cumsum(~dead[:, ::-1], axis=1)[:, ::-1] > 0  # the last ones cost nothing
+    return real & (users > 1), swapped | (users > antennas), uneven, faint, dead
+
+
+def _too_weak(power: Floats) -> np.ndarray:
+    """The entries that lie further under the others than the others' fading explains."""
+    # Both as received, and with the users counting alike, which averages their fading out.
+    pooled = np.stack([power.sum(axis=1), _shares(power).sum(axis=1)], axis=1)
+    level = _shares(pooled) * np.count_nonzero(pooled, axis=-1, keepdims=True)
+    fade_db = -to_db(level.min(axis=-1, where=level > from_db(-_FAINT_DB), initial=1))
+    unseen_db = 2 * _DEEPEST_DB / power.shape[-1] / np.array([1, power.shape[1]])  # if few
+    depth_db = np.clip(_FADE_MARGIN * fade_db + unseen_db, _FAINT_DB, _DEEPEST_DB)
+    return (level < from_db(-depth_db)[..., None]).any(axis=1)
+
+
+def _peakiness(power: Floats) -> Floats:
+    """1 + the relative variance of each user's nonzero entries, as a geometric mean."""
+    each = np.count_nonzero(power, axis=-1) * np.sum(_shares(power) ** 2, axis=-1)
+    return np.exp(np.log(np.maximum(each, 1)).mean(axis=-1))
+
+
+def _shares(power: Floats) -> Floats:
+    return power / (power.sum(axis=-1, keepdims=True) + 1e-300)
+
+
+def user_power(h: Signal, along: str) -> Floats:
+    """Each user's, on each subcarrier (n) or at each antenna (m), with no copy of h."""
+    return np.add(*(np.einsum(f"...nkm,...nkm->...k{along}", x, x) for x in (h.real, h.imag)))

@@ -173,7 +173,7 @@ def test_a_channel_keeps_its_own_copy_and_can_be_pickled():
 def test_uniform_distortion_is_off_unless_asked_for():
     assert dd.Channel(H).uniform_distortion is False
     assert dd.Channel(H, uniform_distortion=np.True_).uniform_distortion is True
-    with pytest.raises(TypeError, match="True or False, got 'no'"):
+    with pytest.raises(TypeError, match="'no', not True or False"):
         dd.Channel(H, uniform_distortion="no")
     with pytest.raises(AttributeError):
         dd.Channel(H).uniform_distortion = True
@@ -234,10 +234,9 @@ def test_each_drop_has_its_own_empty_subcarriers():
 
 
 def test_dead_antennas_leave_no_nan_in_a_waveform():
-    channel, point = (
-        dd.Channel(H * (np.arange(12) > 0)),
-        dict(power_w=60, antennas=8, symbols=1),
-    )
+    with pytest.warns(UserWarning, match="dead"):
+        channel = dd.Channel(H * (np.arange(12) > 0))
+    point = dict(power_w=60, antennas=8, symbols=1)
     assert (dd.link.simulate(channel, dd.System(evm_floor=0.03), **point).sndr > 0).all()
     with pytest.raises(ValueError, match="User 0 has no path to the first 1"):
         dd.link.simulate(channel, dd.System(precoder="mrt"), **point | {"antennas": 1})
@@ -266,7 +265,9 @@ def test_singular_counts_are_passed_over():
 
 
 def test_dead_first_antennas_are_passed_over():
-    assert dd.optimize(dd.Channel(H * (np.arange(12) > 5))).antennas >= 9
+    with pytest.warns(UserWarning, match="dead"):
+        channel = dd.Channel(H * (np.arange(12) > 5))
+    assert dd.optimize(channel).antennas >= 9
 
 
 def test_twins_or_a_blocked_user_cost_only_their_drop():
