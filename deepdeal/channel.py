@@ -1,10 +1,13 @@
 """Channel matrices that a user brings, and the gain that zero forcing keeps on them."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
 from .amplifiers import Signal
+from .batches import chunks, reported
 from .channel_axes import checked_matrices
 from .channel_checks import check_levels, user_power, warn_if_doubtful
 from .units import Floats, to_db
@@ -12,6 +15,7 @@ from .units import Floats, to_db
 _EMPTY = 1e-10  # of a drop's strongest subcarrier: what an FFT's rounding leaves of a zero
 # Beyond this condition number, a Gram matrix's inverse may be the rounding of complex64 input.
 _SINGULAR = 1e12
+_RIDGE = 1e-9  # keeps ordered() finite on a singular drop, and counts only 80 dB down
 
 
 class Channel:
@@ -39,7 +43,8 @@ class Channel:
     [120. 120.] [-115.7 -115.7]
     """
 
-    _uniform_distortion = False  # a stored Channel may not have it
+    _uniform_distortion = False  # a stored Channel may have neither of these
+    _order: np.ndarray | None = None
 
     def __init__(
         self, h: ArrayLike, *, axes: str | None = None, uniform_distortion: bool = False
@@ -72,6 +77,27 @@ class Channel:
     def loss_db(self) -> Floats:
         """Each user's path loss, from its mean gain over the band and the whole array."""
         return -to_db(self._gain[..., -1])
+
+    @property
+    def order(self) -> np.ndarray:
+        """For each drop, the antennas' indices in ``h``, in the order of switching on."""
+        order = np.arange(self.antennas) if self._order is None else self._order
+        return np.broadcast_to(order, (*self._h.shape[:-3], self.antennas)).copy()
+
+    def ordered(self, *, progress: bool = False) -> "Channel":
+        """The same channel, with each drop's best antennas first.
+
+        From the whole array, it switches off in turn the antenna whose loss raises
+        Σ_k ln(1/g_k) least. This greedy order is not proved to be the best.
+        """
+        h = self._h.reshape(-1, *self._h.shape[-3:])
+        gain, used = self._gain[..., -1].reshape(len(h), -1), self._used.reshape(len(h), -1)
+        parts = reported(chunks(len(h), h[0].size), "ordered", progress)
+        order = np.concatenate([_best_first(h[i], gain[i], used[i]) for i in parts])
+        order, result = order.reshape(*self._h.shape[:-3], -1), copy.copy(self)
+        result._hold(np.take_along_axis(self._h, order[..., None, None, :], axis=-1))
+        result._order = np.take_along_axis(self.order, order, axis=-1)
+        return result
 
     def zf_gain(self, antennas: ArrayLike) -> Floats:
         """g_k = 1 / mean over the subcarriers of [(H Hᴴ)⁻¹]_kk, for the first ``antennas``.
@@ -159,3 +185,27 @@ def _looked_up(table: Floats, index: np.ndarray) -> Floats:
     """From a table of (drops..., users, entries), by an index that broadcasts to the drops."""
     drops = np.indices(table.shape[:-2], sparse=True)
     return table.swapaxes(-1, -2)[*drops, index].copy()
+
+
+def _best_first(h: Signal, gain: Floats, used: np.ndarray) -> np.ndarray:
+    """For h of (drop, subcarrier, user, antenna), whose users have the mean gains `gain`."""
+    drops, subcarriers, users, antennas = h.shape
+    h = h * (used[..., None] / np.sqrt(np.where(gain > 0, gain, 1))[:, None])[..., None]
+    each, order = np.arange(drops), np.tile(np.arange(antennas), (drops, 1))
+    for count in range(antennas, users, -1):
+        parts = chunks(subcarriers, drops * users * count)
+        inverse_gain = sum(_without_each(h[:, n, :, :count], used[:, n]) for n in parts)
+        worst = np.log(inverse_gain).sum(axis=1).argmin(axis=-1)
+        for x in h, order:  # the antennas that are still on stay in front
+            x[each, ..., worst], x[..., count - 1] = x[..., count - 1], x[each, ..., worst]
+    return order
+
+
+def _without_each(h: Signal, used: np.ndarray) -> Floats:
+    """Σ over the subcarriers of [(H Hᴴ)⁻¹]_kk without antenna m, as (drop, user, antenna)."""
+    conjugate = h.conj()
+    inverse = np.linalg.inv(h @ conjugate.mT + _RIDGE * np.eye(h.shape[-2]))
+    beams = inverse @ h  # the pseudo-inverse's conjugate transpose
+    spare = np.maximum(1 - np.einsum("dnkm,dnkm->dnm", conjugate, beams).real, _RIDGE)
+    rise = np.einsum("dnkm,dnm->dkm", beams.real**2 + beams.imag**2, 1 / spare)
+    return rise + np.einsum("dnkk,dn->dk", np.abs(inverse), used)[..., None]
