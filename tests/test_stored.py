@@ -8,14 +8,19 @@ import pickle
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import deepdeal as dd
 
-STORED = pickle.loads(
-    lzma.decompress((Path(__file__).parent / "stored/version-1.pickle.xz").read_bytes())
-)
+
+def opened(version):
+    path = Path(__file__).parent / f"stored/version-{version}.pickle.xz"
+    return pickle.loads(lzma.decompress(path.read_bytes()))
+
+
+STORED = opened(1)
 SYSTEMS, RESULTS = STORED["systems"], STORED["results"]
 
 
@@ -67,3 +72,51 @@ def test_stored_results_are_whole():
     assert_allclose(RESULTS["simulate"].sndr, [239.31173611, 20.64594167])
     assert_allclose(RESULTS["response"], dd.System().amplifier.response(4))
     assert all(map(repr, RESULTS.values()))
+
+
+@pytest.mark.filterwarnings("ignore:certify")
+@pytest.mark.parametrize(
+    ("name", "drops", "subcarriers", "loss_db", "gain_db", "efficiency"),
+    [
+        ("single", (), 6, 143.57383001, -141.79476036, 372818.398636),
+        ("flat", (), 1, 142.739611051, -147.122166707, 360303.753001),
+        ("batch", (2,), 6, 142.567469598, -140.97306949, 377389.708053),
+        ("cached", (), 6, 142.567469598, -140.97306949, 377389.708053),
+        ("empty subcarriers", (2,), 6, 142.662650829, -141.451213601, 373635.179813),
+    ],
+)
+def test_a_stored_channel_is_whole(name, drops, subcarriers, loss_db, gain_db, efficiency):
+    channel = opened(2)["channels"][name]
+    assert f"{subcarriers=}, users=2, antennas=8" in repr(channel)
+    assert channel.uniform_distortion is False and channel.order.shape == (*drops, 8)
+    proof = dd.certify(channel, rtol=1e-9)
+    found = channel.loss_db, dd.to_db(channel.zf_gain(4)), proof.allocation.energy_efficiency
+    last = [np.ravel(values)[-1] for values in found]
+    assert_allclose(last, [loss_db, gain_db, efficiency], rtol=1e-8)
+
+
+def test_a_stored_channel_is_ordered_and_solved_as_a_new_one():
+    stored = opened(2)
+    h = stored["h"]
+    guarded = h.copy()
+    guarded[0, [0, 5]] = guarded[1, 3] = 0
+    for old, matrices in zip(
+        stored["channels"].values(), [h[0], h[0, 0], h, h[1], guarded], strict=True
+    ):
+        both = old.ordered(), dd.Channel(matrices).ordered()
+        assert_allclose(*(channel.order for channel in both))
+        assert_allclose(*(channel.zf_gain(4) for channel in both))
+        assert_allclose(*(dd.evaluate(c, power_w=100, antennas=5).sndr for c in both))
+
+
+def test_stored_results_on_a_channel_are_whole():
+    results = opened(2)["results"]
+    frame = results["optimize"].to_frame()
+    assert_allclose(frame.energy_efficiency, [372818.398636, 377389.708053])
+    assert frame.antennas.tolist() == [5, 5]
+    proof = results["certify"]
+    assert sum(stage.pruned.size for stage in proof.rounds) == proof.boxes == 124
+    assert_allclose(results["evaluate"].sndr, [5878.9669149556, 10.4373192542])
+    assert_allclose(results["water_fill"].shares, [0.5239099861, 0.4760900139])
+    assert_allclose(results["simulate"].sndr, [4.35027e-10 / 1.14656321e-13, 10.403964], 1e-6)
+    assert all(map(repr, results.values()))
