@@ -1,17 +1,18 @@
 """Independent routes to the package's answers, straight from the paper's equations."""
 
 import json
-import warnings
 from pathlib import Path
 
 import mpmath as mp
 import numpy as np
+from brute import brute_force as brute_force
 
 import deepdeal as dd
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 AMPLIFIERS = ["class_b", "perfect"]
+RAPP = dd.CustomAmplifier(lambda x: x / (1 + x**4) ** 0.25, lambda y: 0.2 + y, "Rapp, Class AB")
 TRAP = [108, 155, 156, 153, 155, 156, 157, 157, 155, 156]
 
 
@@ -51,27 +52,32 @@ def exact_model(pa, loss_db, shares, power, antennas):
     }
 
 
-def brute_force(loss_db, system, counts, min_rate_bps=0, min_ibo_db=-70):
-    """The best EE over the listed antenna counts: a fine scan, then a zoom on every hill."""
+def random_station(seed, amplifiers=("class_b", "perfect", "doherty", RAPP)):
+    """Path losses, a system, settings for each user, limits and antenna counts, all mixed."""
+    rng = np.random.default_rng(seed)
 
-    def efficiency(ibo_db, antennas):
-        power = (
-            antennas * system.saturation_power_w / dd.from_db(np.maximum(ibo_db, min_ibo_db))
-        )
-        point = {"power_w": power, "antennas": antennas, "min_rate_bps": min_rate_bps}
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            return dd.water_fill(loss_db, system, **point).energy_efficiency
+    def between(low, high, size=None):
+        return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
-    counts, step = np.asarray(counts)[:, None], 0.25
-    ibo_db = np.arange(min_ibo_db - step, 75, step)
-    grid = efficiency(ibo_db, counts)
-    inner = grid[:, 1:-1]
-    hills = (inner >= grid[:, :-2]) & (inner >= grid[:, 2:]) & (inner > 0)
-    row, column = np.argwhere(hills)[np.argsort(inner[hills])[-40:]].T
-    best, centre = grid.max(), ibo_db[1 + column, None]
-    for _ in range(10 * bool(row.size)):  # by zooming, since a least rate makes a cliff
-        around = centre + step * np.linspace(-1, 1, 17)
-        zoomed = efficiency(around, counts[row])
-        centre = np.take_along_axis(around, zoomed.argmax(axis=1)[:, None], axis=1)
-        best, step = max(best, zoomed.max()), step / 8
-    return best
+    def some_of(**options):
+        return {name: value for name, value in options.items() if rng.random() < 0.45}
+
+    users = rng.integers(1, 7)
+    loss_db = rng.uniform(70, 140) + rng.uniform(0, 30, users)
+    system = dd.System(
+        amplifiers[seed % len(amplifiers)],
+        saturation_power_w=between(0.5, 300),
+        rf_chain_power_w=between(0.1, 50),
+        static_power_w=between(1, 2000),
+        **some_of(precoder="mrt", pilot_power_w=between(0.2, 50), evm_floor=between(0.01, 0.1)),
+        **some_of(coherence_symbols=50),
+    )
+    each = rng.choice([None, users])
+    per_user = some_of(
+        weights=between(0.1, 10, users) * np.r_[1, rng.random(users - 1) > 0.2],
+        min_rate_bps=between(1e5, 3e7, each),
+        max_rate_bps=between(3e7, 2e8, each),
+    )
+    limits = some_of(max_power_w=between(0.3, 300), min_ibo_db=rng.uniform(0, 15))
+    fewest = users * (system.precoder == "zf") + rng.choice([1, 1, 4, 20])
+    return loss_db, system, per_user, limits, range(fewest, fewest + rng.integers(1, 50))

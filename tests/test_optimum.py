@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from independent import AMPLIFIERS, TRAP, brute_force
+from independent import AMPLIFIERS, RAPP, TRAP, brute_force
 from numpy.testing import assert_allclose
 
 import deepdeal as dd
@@ -69,7 +69,6 @@ def test_optimize_changes_hills_exactly_at_the_tie(pa, hardware, crowd_db, crowd
 
 
 TWO_PEAKS = Path(__file__).with_name("two_peaks.jsonl").read_text("utf-8").splitlines()
-RAPP = dd.CustomAmplifier(lambda x: x / (1 + x**4) ** 0.25, lambda y: 0.2 + y, "Rapp, Class AB")
 
 
 @pytest.mark.parametrize("case", [json.loads(line) for line in TWO_PEAKS])
