@@ -73,6 +73,15 @@ def numbers(name: str, value: object) -> Floats:
     return array
 
 
+def infinity_as(stand_in: float, value: object) -> object:
+    """For an upper limit, where people write `inf` for none."""
+    try:
+        infinite = np.asarray(value) == np.inf
+    except (TypeError, ValueError):  # `numbers` will say what is wrong
+        return value
+    return np.where(infinite, stand_in, np.asarray(value)) if np.any(infinite) else value
+
+
 def refuse_oversize(name: str, shape: tuple[int, ...]) -> None:
     if math.prod(shape) > MOST_ENTRIES:
         raise ValueError(
@@ -139,19 +148,6 @@ def path_losses(value: ArrayLike) -> Floats:
             f"drop of {len(loss)} users pass the column itself; to keep it so, pass an array."
         )
     return loss
-
-
-def least_rates(value: ArrayLike, shape: tuple[int, ...]) -> Floats | None:
-    """One rate for all, or one for each user, spread over `shape`. None if all are 0."""
-    rates = within("min_rate_bps", value, 0, 1e15, "Give it in bit/s, such as 1e6.")
-    try:
-        each = np.broadcast_to(rates, shape)
-    except ValueError:
-        raise ValueError(
-            f"min_rate_bps has the shape {rates.shape}, which does not fit the users' {shape}. "
-            "Give one rate for all, or one for each user."
-        ) from None
-    return each if rates.any() else None
 
 
 def power(value: object, *, allow_zero: bool = False, name: str = "power_w") -> Floats:

@@ -61,7 +61,7 @@ class Allocation(Batch):
     """
 
     energy_efficiency: PerDrop
-    """EE, in bit/J."""
+    """EE, in bit/J. With weights it is Σ w_k R_k / P_tot."""
     power_w: PerDrop
     """P, summed over the antennas, before clipping."""
     antennas: PerDrop
@@ -77,7 +77,8 @@ class Allocation(Batch):
     rates_bps: np.ndarray
     """R_k."""
     feasible: PerDrop = field(default=True, kw_only=True)
-    """False where nothing meets the limits. Power, shares, rates and EE are 0 there."""
+    """False where the limits are not met. There ``consumed_w`` is infinite and EE is 0, and a
+    solver's answer has no power, shares or rates."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -135,9 +136,14 @@ class Allocation(Batch):
     def _table(self) -> tuple[str, list[tuple[str, str]]]:
         shape = self.shape
         title = f"Allocation, shape {shape}: median (least to most)" if shape else "Allocation"
+        rows = self._summary()
+        # An infeasible drop has nothing to add to a median.
+        counted = {label: self.feasible if shape else ... for label in rows} | {"feasible": ...}
+        if shape and not np.all(self.feasible):
+            title += " of the feasible drops"
         return title, [
-            (label, _describe(values, unit))
-            for label, (values, unit) in self._summary().items()
+            (label, _describe(np.asarray(values)[counted[label]], unit))
+            for label, (values, unit) in rows.items()
         ]
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from . import _inputs
 from .allocation import Allocation, PerDrop, per_drop
 from .channel import Channel
+from .limits import Limits
 from .point import Point
 from .system import System, system_or_default
 from .users import Users
@@ -24,8 +25,20 @@ def evaluate(
     power_w: ArrayLike,
     antennas: ArrayLike,
     shares: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    min_rate_bps: ArrayLike | None = None,
+    max_rate_bps: ArrayLike | None = None,
+    max_power_w: float | None = None,
+    min_ibo_db: float | None = None,
+    min_antennas: int | None = None,
+    max_antennas: int | None = None,
 ) -> Allocation:
     """Score an operating point; nothing is optimised.
+
+    The weights and the limits are those of :func:`optimize`. A rate is counted up to
+    ``max_rate_bps``. A point that breaks another limit, by more than the fraction 1e-9, has
+    ``feasible=False``, an infinite ``consumed_w`` and so an EE of 0. It keeps its power, shares
+    and rates, which show what was broken.
 
     Parameters
     ----------
@@ -46,12 +59,24 @@ def evaluate(
     >>> sweep = dd.evaluate([120, 165], power_w=[4, 40, 400], antennas=4)
     >>> print((sweep.energy_efficiency / 1e3).round())
     [211. 265. 109.]
+    >>> print(dd.evaluate([120, 165], power_w=[40, 400], antennas=4, max_power_w=200).feasible)
+    [ True False]
     """
     power_w = _inputs.power(power_w, allow_zero=True)
     system = system_or_default(system)
-    users = Users.checked(loss_db, system)
+    users = Users.checked(
+        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+    )
+    limits = Limits.checked(
+        system,
+        users,
+        max_power_w=max_power_w,
+        min_ibo_db=min_ibo_db,
+        min_antennas=min_antennas,
+        max_antennas=max_antennas,
+    )
     point = Point.checked(system, users, power_w=power_w, antennas=antennas, shares=shares)
-    return point.allocation_where(True)
+    return point.silent_unless(point.users.regular).allocation(limits=limits)
 
 
 def f_p(
@@ -62,7 +87,7 @@ def f_p(
     antennas: ArrayLike,
     shares: ArrayLike | None = None,
 ) -> PerDrop:
-    """The paper's f_P = ∂ ln EE / ∂P, in 1/W. The arguments are those of :func:`evaluate`.
+    """The paper's f_P = ∂ ln EE / ∂P, in 1/W. The arguments are as in :func:`evaluate`.
 
     >>> print(dd.f_p([120, 120], power_w=[10, 100], antennas=4) > 0)
     [ True False]
@@ -84,7 +109,7 @@ def f_m(
     antennas: ArrayLike,
     shares: ArrayLike | None = None,
 ) -> PerDrop:
-    """The paper's f_M = ∂ ln EE / ∂M. The arguments are those of :func:`evaluate`.
+    """The paper's f_M = ∂ ln EE / ∂M. The arguments are as in :func:`evaluate`.
 
     >>> print(dd.f_m([120, 120], power_w=47, antennas=[3, 8]) > 0)
     [ True False]

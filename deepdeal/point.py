@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import _inputs
 from .allocation import Allocation, per_drop
 from .channel import report_singular
+from .limits import ROUNDING, Limits
 from .model import (
     REFERENCE_IBO_DB,
     Budget,
@@ -45,16 +46,20 @@ class Point:
         *,
         antennas: ArrayLike,
         power_w: Floats | None = None,
+        ibo_db: ArrayLike = REFERENCE_IBO_DB,
         shares: ArrayLike | None = None,
         whole: bool = False,
         antennas_name: str = "antennas",
     ) -> Self:
-        """A point from a caller's antennas and shares. The default power is the 6 dB rule's."""
+        """A point from a caller's antennas and shares. Without a power, `ibo_db` sets it."""
         spent = nulls(system, users.count)
         count = _inputs.antennas(antennas, spent, whole=whole, name=antennas_name)
         shapes = {"loss_db": users.shape, antennas_name: count.shape}
         if power_w is None:
-            power_w = power_at(system, from_db(REFERENCE_IBO_DB), count)
+            back_off = from_db(_inputs.within("ibo_db", ibo_db, -100, 100, "Give it in dB."))
+            _inputs.drop_shape(**shapes, ibo_db=back_off.shape)
+            power_w = power_at(system, back_off, count)
+            shapes |= {"ibo_db": power_w.shape} if back_off.shape else {}
         else:
             shapes["power_w"] = power_w.shape
         split = _inputs.shares(shares, users.count, silent=power_w == 0)
@@ -103,32 +108,46 @@ class Point:
     def _rates_bps(self, sndr: Floats) -> Floats:
         return bps_per_nat(self.system, self.users.count) * np.log1p(sndr)
 
-    def allocation(self, feasible: ArrayLike = True) -> Allocation:
-        watts = self.budget()
+    def allocation(
+        self, feasible: ArrayLike = True, limits: Limits | None = None
+    ) -> Allocation:
+        """The record. What is not `feasible`, or breaks a limit, costs infinite watts."""
+        users, watts = self.users, self.budget()
         sndr = self._sndr(watts)
         rates = self._rates_bps(sndr)
+        ibo_db = to_db(self.antennas * self.system.saturation_power_w) - to_db(self.power_w)
+        kept = users.regular & feasible
+        if limits is not None:
+            kept = kept & limits.kept(self.power_w, self.antennas, ibo_db)
+        if users.min_rate_bps is not None:
+            met = rates >= users.min_rate_bps * (1 - ROUNDING)
+            rates, kept = np.maximum(rates, met * users.min_rate_bps), kept & met.all(axis=-1)
+        if users.max_rate_bps is not None:
+            rates = np.minimum(rates, users.max_rate_bps)
+        counted = rates if users.weights is None else users.weights * rates
+        consumed_w = np.where(kept, watts.consumed_w, np.inf)
         whole = (self.antennas % 1 == 0).all()
         return Allocation(
-            energy_efficiency=per_drop(rates.sum(axis=-1) / watts.consumed_w),
+            energy_efficiency=per_drop(counted.sum(axis=-1) / consumed_w),
             power_w=per_drop(np.array(self.power_w)),
             antennas=per_drop(self.antennas.astype(np.int64 if whole else float)),
-            ibo_db=per_drop(
-                to_db(self.antennas * self.system.saturation_power_w) - to_db(self.power_w)
-            ),
-            consumed_w=per_drop(watts.consumed_w),
+            ibo_db=per_drop(ibo_db),
+            consumed_w=per_drop(consumed_w),
             shares=np.array(self.shares),
             sndr=sndr,
             rates_bps=rates,
-            feasible=per_drop(np.full(self.power_w.shape, feasible)),
+            feasible=per_drop(kept),
         )
 
-    def allocation_where(self, feasible: ArrayLike) -> Allocation:
-        """The record, silent where a point is not feasible or zero forcing is singular."""
-        kept = self.users.regular & feasible
-        shares = self.shares * kept[..., None]
-        return replace(self, power_w=self.power_w * kept, shares=shares).allocation(kept)
+    def silent_unless(self, sending: np.ndarray) -> Self:
+        if sending.all():
+            return self
+        return replace(
+            self, power_w=self.power_w * sending, shares=self.shares * sending[..., None]
+        )
 
     def efficiency(self) -> Floats:
+        """The paper's EE, which the slopes below belong to: it has no weights or limits."""
         watts = self.budget()
         return self._rates_bps(self._sndr(watts)).sum(axis=-1) / watts.consumed_w
 

@@ -13,6 +13,13 @@ from .model import Floors, sndr_for
 from .system import System, nulls
 from .units import Floats, from_db
 
+_MOST_BPS = 1e15  # beyond any link, so it also stands for no ceiling
+_SETTINGS = {
+    "min_rate_bps": "Give it in bit/s, such as 1e6.",
+    "max_rate_bps": "Give it in bit/s, such as 150e6.",
+    "weights": "Give 1 to a user who counts as usual, and 0 to one who does not count.",
+}
+
 
 @dataclass(frozen=True)
 class Users:
@@ -24,6 +31,8 @@ class Users:
 
     noise_w: Floats  # σ²/β_k: each user's noise, referred back to the base station
     min_rate_bps: Floats | None = None
+    max_rate_bps: Floats | None = None
+    weights: Floats | None = None
     channel: Channel | None = None
     drop: np.ndarray | None = None  # the flat index of each user's drop in the channel
     relative_gain: Floats | None = None  # g_k / ((M - K) β_k); 0 where that is singular
@@ -44,8 +53,21 @@ class Users:
                 f"{users.count} users use up. Make it {users.count + 1} or more, or serve "
                 "fewer users."
             )
-        rates = _inputs.least_rates(settings.pop("min_rate_bps", 0), users.noise_w.shape)
-        return replace(users, min_rate_bps=rates, **settings)
+        given: dict[str, Any] = {
+            name: _per_user(name, value, users)
+            for name, value in settings.items()
+            if value is not None
+        }
+        if not given:
+            return users
+        shapes = {name: value.shape[:-1] for name, value in given.items()}
+        shape = _inputs.drop_shape(loss_db=users.shape, **shapes)
+        _inputs.refuse_oversize(f"loss_db with {', '.join(given)}", (*shape, users.count))
+        if not np.any(given.get("min_rate_bps")):
+            given["min_rate_bps"] = None
+        users = replace(users, **given).broadcast(shape)
+        _refuse_contradictions(users)
+        return users
 
     @property
     def count(self) -> int:
@@ -101,9 +123,43 @@ class Users:
         # A singular drop gets some floors too, and its record then leaves it out.
         return floors if gain is None else floors.times(1 / np.where(gain > 0, gain, 1))
 
-    def min_sndr(self, system: System) -> Floats | None:
-        """Γ_k."""
-        return None if self.min_rate_bps is None else sndr_for(system, self.min_rate_bps)
+    def sndr_range(self, system: System) -> tuple[Floats, Floats | None]:
+        """The minimum SNDRs Γ_k, and the SNDRs above which a user gains nothing, if any."""
+        low, high = self.min_rate_bps, self.max_rate_bps
+        return (
+            np.zeros((*self.shape, 1)) if low is None else sndr_for(system, low),
+            None if high is None else sndr_for(system, high),
+        )
+
+
+def _per_user(name: str, value: Any, users: Users) -> Floats:
+    if name == "max_rate_bps":
+        value = _inputs.infinity_as(_MOST_BPS, value)
+    array = _inputs.within(name, value, 0, _MOST_BPS, _SETTINGS[name])
+    if array.shape[-1:] not in [(), (1,), (users.count,)]:
+        raise ValueError(
+            f"{name} has the shape {array.shape}, which does not fit the users' "
+            f"{users.noise_w.shape}. Give one value for all, or one for each user on the last "
+            f"axis. For one value in each drop, give a column: {name}[:, None]."
+        )
+    return array
+
+
+def _refuse_contradictions(users: Users) -> None:
+    low, high, weights = users.min_rate_bps, users.max_rate_bps, users.weights
+    if low is not None and high is not None and (wrong := low > high).any():
+        raise ValueError(
+            f"min_rate_bps is {_inputs.culprit('min_rate_bps', low, wrong)}, which is over "
+            f"the max_rate_bps of {high[wrong][0]:g}. Lower the one, or raise the other."
+        )
+    counted = np.ones(users.noise_w.shape, dtype=bool)
+    for name, factor in ("weights", weights), ("max_rate_bps", high):
+        counted &= factor is None or factor > 0
+        if not (some := counted.any(axis=-1)).all():
+            raise ValueError(
+                f"{name} is 0 for every user who could count{_inputs.in_drop(~some)}, so no "
+                "allocation is better than another. Make it positive for some user."
+            )
 
 
 def _checked_losses(loss_db: ArrayLike, system: System) -> Floats:

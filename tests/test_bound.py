@@ -82,12 +82,16 @@ def trial(seed):
         ),
     )
     rates = [0, between(1e5, 1e8), between(1e5, 1e8, users)][rng.integers(3)]
-    objective = Objective(system, Users.checked([loss_db], system, min_rate_bps=rates))
+    ceiling = np.add(rates, between(1e5, 3e8, users))
+    each = some_of(weights=between(0.01, 10, users), max_rate_bps=ceiling) | {
+        "min_rate_bps": rates
+    }
+    objective = Objective(system, Users.checked([loss_db], system, **each))
     nulls = users * (system.precoder == "zf")
 
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         # Half of the boxes hold the peak, where no corner is the best point.
-        peak, boxes = dd.optimize(loss_db, system, min_rate_bps=rates), 120
+        peak, boxes = dd.optimize(loss_db, system, **each), 120
         near = (np.arange(boxes) < boxes / 2) & peak.feasible
         inner_db = np.where(near, peak.ibo_db, rng.uniform(-1, 1, boxes) ** 3 * 299)
         inner_gain = np.where(near, peak.antennas - nulls, 1e15 ** (rng.random(boxes) ** 4))
@@ -103,9 +107,7 @@ def trial(seed):
         power_w = (antennas * system.saturation_power_w / dd.from_db(point_db)).clip(
             1e-30, 1e30
         )
-        points = dd.water_fill(
-            loss_db, system, power_w=power_w, antennas=antennas, min_rate_bps=rates
-        )
+        points = dd.water_fill(loss_db, system, power_w=power_w, antennas=antennas, **each)
     inside = (power_w > 1e-30) & (power_w < 1e30)
     return objective, ibo_db, nulls + gain, (points.energy_efficiency * inside).max(axis=0)
 
@@ -113,10 +115,10 @@ def trial(seed):
 def boxes_beaten(seed):
     objective, ibo_db, antennas, highest = trial(seed)
     drops = np.zeros(highest.size, dtype=int)
-    return np.sum(highest > bound.examine(objective, drops, ibo_db, antennas)[0])
+    return np.sum(highest > bound.examine(objective, drops, ibo_db, antennas, antennas[1])[0])
 
 
-SEEDS = range(150)
+SEEDS = range(240)
 
 
 def test_no_point_in_a_box_exceeds_its_bound():
@@ -152,6 +154,14 @@ WEAKENINGS = {
 @pytest.mark.parametrize("weakening", WEAKENINGS.values(), ids=WEAKENINGS)
 def test_the_points_expose_a_weakened_step(weakening, monkeypatch):
     monkeypatch.setattr(bound, *weakening)
+    assert any(map(boxes_beaten, SEEDS))
+
+
+def test_the_points_expose_a_ceiling_that_is_only_applied_at_the_corners(monkeypatch):
+    def capped_corners(self, drops, watts, tight):
+        return self.efficiency(drops, watts).max(axis=0)
+
+    monkeypatch.setattr(Objective, "convex_efficiency", capped_corners)
     assert any(map(boxes_beaten, SEEDS))
 
 

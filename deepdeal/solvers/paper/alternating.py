@@ -10,13 +10,15 @@ from ... import _inputs
 from ...allocation import per_drop
 from ...batches import chunks, reported, warn_unless
 from ...evaluation import checked_losses
+from ...limits import Limits
 from ...point import Point
 from ...system import System, nulls
 from ...units import Floats
-from ..waterfilling import best_shares
+from ..waterfilling import water_filled
 from .bisection import Root, bisect, checked_tolerance, resolution
 from .solution import Path, Solution
 
+_NO_LIMITS = Limits()
 _IF_UNSETTLED = "Raise max_cycles. A coarse tolerance can keep P and M jumping to and fro."
 
 
@@ -75,6 +77,8 @@ def deep_deal(
     *,
     start_antennas: ArrayLike | None = None,
     start_power_w: ArrayLike | None = None,
+    max_antennas: int | None = None,
+    max_power_w: float | None = None,
     tolerance: float = 1e-6,
     max_cycles: int = 1000,
     progress: bool = False,
@@ -93,6 +97,8 @@ def deep_deal(
     ----------
     start_antennas, start_power_w
         The paper states neither. The defaults are max(32, 2K) and 6 dB of back-off.
+    max_antennas, max_power_w
+        The paper has no limits. With these, the start and every step are held to them.
     tolerance
         δ_P in W, δ_M, and δ_EE, which is taken to be in bit/J.
     progress
@@ -108,8 +114,14 @@ def deep_deal(
         None if start_power_w is None else _inputs.power(start_power_w, name="start_power_w")
     )
     start = _start(loss_db, system, start_antennas, power)
+    limits = Limits.checked(
+        start.system, start.users, max_antennas=max_antennas, max_power_w=max_power_w
+    )
+    antennas = np.minimum(start.antennas, limits.max_antennas)
+    power = start.power_w * (antennas / start.antennas if power is None else 1)  # still 6 dB
+    start = replace(start, power_w=np.minimum(power, limits.max_power_w), antennas=antennas)
     blocks = "power", "shares", "antennas"
-    solution = _alternate("deep_deal", start, blocks, tolerance, max_cycles, progress)
+    solution = _alternate("deep_deal", start, blocks, tolerance, max_cycles, progress, limits)
     warn_unless(solution.converged, "deep_deal did not converge", _IF_UNSETTLED)
     return solution
 
@@ -139,20 +151,23 @@ def _alternate(
     tolerance: float,
     max_cycles: int,
     progress: bool,
+    limits: Limits = _NO_LIMITS,
 ) -> Solution:
     tolerance = checked_tolerance(tolerance)
     max_cycles = _inputs.count("max_cycles", max_cycles)
     shape, drops = start.power_w.shape, start.power_w.size
     point = start.reshaped((drops,))
     parts = [
-        _ascend(point[chunk], blocks, tolerance, max_cycles)
+        _ascend(point[chunk], blocks, limits, tolerance, max_cycles)
         for chunk in reported(chunks(drops, point.users.count), solver, progress)
     ]
     converged, cycles, evaluations, visited = map(np.concatenate, zip(*parts, strict=True))
     length = 1 + len(blocks) * cycles
     first = length.cumsum() - length
+    answer = point.reshaped(shape).allocation()
+    start.system.amplifier.warn_if_unmeasured(answer.ibo_db)
     return Solution(
-        **vars(point.reshaped(shape).allocation()),
+        **vars(answer),
         converged=per_drop(converged.reshape(shape)),
         cycles=per_drop(cycles.reshape(shape)),
         evaluations=per_drop(evaluations.reshape(shape)),
@@ -161,7 +176,7 @@ def _alternate(
 
 
 def _ascend(
-    point: Point, blocks: tuple[str, ...], tolerance: float, max_cycles: int
+    point: Point, blocks: tuple[str, ...], limits: Limits, tolerance: float, max_cycles: int
 ) -> tuple[np.ndarray, ...]:
     """Improve a flat batch in place. Drops leave the loop as they settle."""
     active = np.arange(point.power_w.size)
@@ -175,9 +190,9 @@ def _ascend(
         now = point[active if active.size > 1 else active[0]]
         for block in blocks:
             if block == "shares":
-                now = replace(now, shares=best_shares(now))
+                now = water_filled(now)[0]
             else:
-                now, root = (_power if block == "power" else _antennas)(now, tolerance)
+                now, root = (_power if block == "power" else _antennas)(now, limits, tolerance)
                 converged[active] &= root.converged & (now.antennas < _inputs.MOST_ANTENNAS)
                 evaluations[active] += root.evaluations
             after = np.atleast_1d(now.efficiency())
@@ -199,12 +214,12 @@ def _ascend(
     return converged, cycles, evaluations, visited[np.argsort(owners, kind="stable")]
 
 
-def _power(point: Point, tolerance: float) -> tuple[Point, Root]:
+def _power(point: Point, limits: Limits, tolerance: float) -> tuple[Point, Root]:
     root = bisect(point.power_slope, point.power_w, 0, tolerance)
-    return replace(point, power_w=np.asarray(root.x)[()]), root
+    return replace(point, power_w=np.minimum(root.x, limits.max_power_w)), root
 
 
-def _antennas(point: Point, tolerance: float) -> tuple[Point, Root]:
+def _antennas(point: Point, limits: Limits, tolerance: float) -> tuple[Point, Root]:
     spent = nulls(point.system, point.users.count)
 
     def mrt_slope(antennas: Floats) -> Any:
@@ -213,7 +228,7 @@ def _antennas(point: Point, tolerance: float) -> tuple[Point, Root]:
 
     slope = point.antenna_slope if spent else mrt_slope
     root = bisect(slope, point.antennas, spent, tolerance)
-    return replace(point, antennas=np.clip(root.x, 1, _inputs.MOST_ANTENNAS)), root
+    return replace(point, antennas=np.clip(root.x, 1, limits.max_antennas)), root
 
 
 def _round_antennas(point: Point) -> Floats:

@@ -23,16 +23,24 @@ _FIXED_SDR_RANGE_DB = (9.0, 3.0)
 
 
 def ref_e(
-    loss_db: ArrayLike, system: System | None = None, *, antennas: ArrayLike = 32
+    loss_db: ArrayLike,
+    system: System | None = None,
+    *,
+    antennas: ArrayLike = 32,
+    ibo_db: ArrayLike = REFERENCE_IBO_DB,
 ) -> Allocation:
-    """REF-E, the rule of thumb: 6 dB of back-off, equal shares and a fixed, whole M.
+    """REF-E, the rule of thumb: a fixed back-off, equal shares and a fixed, whole M.
+
+    It sends P = M P_max / Ψ. To keep a power limit, raise ``ibo_db`` from the paper's 6 dB to
+    10 log10(M P_max / limit).
 
     >>> round(dd.ref_e([120, 165], antennas=32).energy_efficiency / 1e3, 1)
     76.4
+    >>> round(dd.ref_e([120, 165], antennas=32, ibo_db=dd.to_db(32 * 160 / 200)).power_w)
+    200
     """
-    return Point.checked(
-        *checked_losses(loss_db, system), antennas=antennas, whole=True
-    ).allocation()
+    station = checked_losses(loss_db, system)
+    return Point.checked(*station, antennas=antennas, ibo_db=ibo_db, whole=True).allocation()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,4 +146,6 @@ def exhaustive(
                 best[drop] = efficiency.flat[top]
                 best_power[drop], best_count[drop] = power.flat[top], count.flat[top]
     power, count = (part.reshape(users.shape) for part in (best_power, best_count))
-    return filled(Point(system, users, power, count, np.empty(0)))
+    answer = filled(Point(system, users, power, count, np.empty(0)))
+    system.amplifier.warn_if_unmeasured(answer.ibo_db)
+    return answer

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...amplifiers import Amplifier
 from ...limits import WIDEST_DB
-from ...model import budget
+from ...model import Budget, budget
 from ...system import nulls
 from ...units import NEPERS_PER_DB, Floats
 from ..objective import Objective
-from ..waterfilling import SNDR_MARGIN
+from ..waterfilling import OVERFLOW
 
 _BETTER = np.array([[1], [-1], [-1]])  # more signal, less distortion, less draw
 _ROUNDING = 1e-12  # granted to each of the three, for the errors of floating point
@@ -21,9 +21,9 @@ _MOST_GRANTED = 200  # nepers: more than a signal spans, and short of overflow
 
 
 def examine(
-    objective: Objective, drops: np.ndarray, ibo_db: Floats, antennas: Floats
+    objective: Objective, drops: np.ndarray, ibo_db: Floats, antennas: Floats, tried: Floats
 ) -> tuple[Floats, Floats]:
-    """Each box's bound, and the real EE at its least back-off and most antennas."""
+    """Each box's bound, and the real EE at its least back-off and the count `tried`."""
     system, spent = objective.system, nulls(objective.system, objective.users)
     real, granted = amplifier_ends(system.amplifier, ibo_db)
     least = tangent_below(granted)
@@ -32,18 +32,27 @@ def examine(
 
     # Five points in each box: the four corners, and then the real one.
     response = np.concatenate([least, least, real[:, :1]], axis=1)
-    count = np.concatenate([fewest.repeat(2, axis=0), antennas[1:]])
+    count = np.concatenate([fewest.repeat(2, axis=0), tried[None]])
     watts = budget(system, objective.users, count, count * system.saturation_power_w, response)
     array_w = (antennas - spent) * antennas * system.saturation_power_w
     watts.signal_w[:4] = (array_w[:, None] * granted[0]).reshape(4, -1)
 
     reserved = objective.reserved_w(drops, watts) / watts.signal_w
-    reserved[4] *= 1 + 2 * SNDR_MARGIN  # `filled` must not refuse an answer on the very edge
-    feasible, spare = reserved < 1, np.maximum(1 - reserved, 0)
+    spare = np.maximum(1 - reserved, 0)
     if reserved.any():
         spare[:4] = spare_above(reserved[:4])
-    efficiency = objective.efficiency(drops, watts._replace(signal_w=spare * watts.signal_w))
-    return efficiency[:4].max(axis=0) * feasible[:4].any(axis=0), efficiency[4] * feasible[4]
+    watts = watts._replace(signal_w=spare * watts.signal_w)
+    if objective.has_ceiling:
+        corners = Budget(*(part[:4] for part in watts))
+        middle = Budget(*((part**0.25).prod(axis=0) for part in corners))
+        bound = objective.convex_efficiency(drops, corners, middle)
+        (value,) = objective.efficiency(drops, Budget(*(part[4:] for part in watts)))
+    else:
+        *corners_ee, value = objective.efficiency(drops, watts)
+        bound = np.max(corners_ee, axis=0)
+    bound, value = bound * (reserved[:4] < 1).any(axis=0), value * (reserved[4] <= 1 + OVERFLOW)
+    # A point that overflows is not one of those that were bounded, and yet it may be returned.
+    return np.maximum(bound, value * (reserved[4] >= 1)), value
 
 
 def amplifier_ends(amplifier: Amplifier, ibo_db: Floats) -> tuple[Floats, Floats]:

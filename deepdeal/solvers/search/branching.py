@@ -10,7 +10,7 @@ import numpy as np
 from ...batches import chunks
 from ...limits import WIDEST_DB
 from ...system import nulls
-from ...units import Floats
+from ...units import Floats, from_db, to_db
 from ..objective import Objective
 from .bound import examine
 from .certificate import Round
@@ -25,13 +25,13 @@ _IBO_MARGIN_DB = 1e-12  # so that rounding cannot leave an answer just below min
 _NARROWEST_DB = 1e-12  # floats cannot cut a box much finer
 
 # EE is flat at its peak, so four digits of the power need ten of EE. Those cost few boxes, but
-# for a ridge along the edge of the least rates. So a drop that has had many settles for rtol.
+# for a ridge along the edge of the minimum rates. So a drop that has had many settles for rtol.
 _FINEST_GAP, _BOXES_FOR_FINEST = 1e-10, 5000
 
 
 class Boxes(NamedTuple):
     case: np.ndarray
-    ibo_db: Floats  # the least and the most, shape (2, boxes)
+    ibo_db: Floats  # the lowest and the highest, shape (2, boxes)
     antennas: Floats  # likewise, both included
 
     def chosen(self, index: np.ndarray | slice) -> "Boxes":
@@ -40,25 +40,30 @@ class Boxes(NamedTuple):
 
 def branch_and_bound(
     problem: Problem, rtol: float, max_boxes: int, rounds: list[Round] | None
-) -> tuple[Floats, Floats, Floats, np.ndarray]:
-    """Each drop's best back-off and antenna count, its bound, and the boxes that it took."""
+) -> tuple[np.ndarray, ...]:
+    """Each drop's best EE, with its back-off and antenna count; its bound; and its boxes."""
     objective, drops = Objective(problem.system, problem.users), problem.drops
     spent = nulls(problem.system, problem.users.count)
-    best, upper_bound = np.zeros((2, drops))
-    best_db = np.full(drops, max(problem.limits.min_ibo_db + _IBO_MARGIN_DB, 0.0))
-    best_count = np.full(drops, float(problem.limits.min_antennas))
+    best, upper_bound, best_db = np.zeros((3, drops))
+    best_count = np.full(
+        drops, problem.limits.fewest_whole(problem.system, problem.users.count)
+    )
     examined = np.zeros(drops, dtype=int)
 
     boxes = _first_boxes(problem, spent, max_boxes)
     while boxes.case.size:
+        boxes, tried = _within_power(boxes, problem)
         drop = problem.drop[boxes.case]
-        parts = [examine(objective, *boxes.chosen(some)) for some in chunks(drop.size, 8)]
+        parts = [
+            examine(objective, *boxes.chosen(some), tried[some])
+            for some in chunks(drop.size, 8)
+        ]
         bound, value = np.concatenate(parts, axis=1)
         examined += np.bincount(drop, minlength=drops)
 
         np.maximum.at(best, drop, value)
         top = np.flatnonzero((value == best[drop]) & (value > 0))
-        best_db[drop[top]], best_count[drop[top]] = boxes.ibo_db[0, top], boxes.antennas[1, top]
+        best_db[drop[top]], best_count[drop[top]] = boxes.ibo_db[0, top], tried[top]
 
         to_beat = best * (1 + np.where(examined < _BOXES_FOR_FINEST, _FINEST_GAP, rtol))
         kept = (bound > to_beat[drop]) & (boxes.ibo_db[1] - boxes.ibo_db[0] > _NARROWEST_DB)
@@ -71,14 +76,14 @@ def branch_and_bound(
         boxes = boxes.chosen(np.flatnonzero(kept))
         for _ in range(_HALVINGS):
             boxes = _halved(boxes, spent)
-    return best_db, best_count, np.maximum(upper_bound, best), examined
+    return best, best_db, best_count, upper_bound, examined
 
 
 def _first_boxes(problem: Problem, spent: int, max_boxes: int) -> Boxes:
     """A grid over all that the limits allow, or one box a case if `max_boxes` is too few."""
     cases = np.bincount(problem.drop).max(initial=0)
     cut = max_boxes >= (_FIRST_CUTS_DB.size + 1) * max(_FIRST_CUTS_OF_GAIN.size + 1, cases)
-    hardest_db = problem.limits.min_ibo_db + _IBO_MARGIN_DB
+    hardest_db = max(problem.limits.min_ibo_db, -WIDEST_DB) + _IBO_MARGIN_DB
     cuts_db = _FIRST_CUTS_DB[cut & (hardest_db < _FIRST_CUTS_DB)]
     ibo_db = np.r_[hardest_db, cuts_db, WIDEST_DB]
     edges = np.r_[0, spent + _FIRST_CUTS_OF_GAIN if cut else [], np.inf]
@@ -86,6 +91,22 @@ def _first_boxes(problem: Problem, spent: int, max_boxes: int) -> Boxes:
     many = np.minimum(problem.antennas[1, :, None], edges[1:])
     case, band, column = np.nonzero((few <= many)[..., None].repeat(ibo_db.size - 1, axis=-1))
     return Boxes(case, ibo_db[[column, column + 1]], np.array([few, many])[:, case, band])
+
+
+def _within_power(boxes: Boxes, problem: Problem) -> tuple[Boxes, Floats]:
+    """The boxes, shrunk around what `max_power_w` allows of them, and a count to try in each.
+
+    The limit cuts a box diagonally, and exactly once it holds a single count. The count to try
+    is the highest that is allowed at the box's lowest back-off.
+    """
+    if problem.limits.max_power_w == np.inf:
+        return boxes, boxes.antennas[1]
+    (hard_db, gentle_db), (few, many) = boxes.ibo_db, boxes.antennas
+    at_0_db = problem.limits.max_power_w / problem.system.saturation_power_w  # antennas
+    ibo_db = np.array([np.maximum(hard_db, to_db(few / at_0_db)), gentle_db])
+    tried, many = np.floor(at_0_db * from_db(ibo_db)).clip(few, many)
+    allowed = np.flatnonzero(ibo_db[0] <= gentle_db)
+    return Boxes(boxes.case, ibo_db, np.array([few, many])).chosen(allowed), tried[allowed]
 
 
 def _halved(boxes: Boxes, spent: int) -> Boxes:

@@ -7,13 +7,13 @@ from ... import _inputs
 from ...allocation import Allocation, per_drop
 from ...batches import chunks, reported, warn_unless
 from ...channel import Channel, report_singular
-from ...limits import Limits
+from ...limits import ROUNDING, Limits
 from ...model import power_at
 from ...point import Point
 from ...system import System, system_or_default
 from ...units import from_db
 from ...users import Users
-from ..waterfilling import filled, warn_of_infeasible
+from ..waterfilling import warn_of_infeasible, water_filled
 from .branching import branch_and_bound
 from .certificate import Certificate, Round
 from .problem import Problem
@@ -26,18 +26,33 @@ def optimize(
     loss_db: ArrayLike | Channel,
     system: System | None = None,
     *,
+    weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike = 0,
+    max_rate_bps: ArrayLike | None = None,
+    max_power_w: float | None = None,
     min_ibo_db: float | None = None,
+    min_antennas: int | None = None,
     max_antennas: int | None = None,
     progress: bool = False,
 ) -> Allocation:
-    """The most energy-efficient power P, shares ω and whole antenna count M.
+    """Maximise the energy efficiency over the power P, the shares ω and the antenna count M::
 
-    The answer is proved: no allocation within the limits has an EE higher by more than the
-    fraction 1e-6. :func:`certify` runs the same search, and returns the bound too.
+        maximise    Σ_k w_k R_k / (P_PA + P_const + M P_SPRF)
+        where       R_k = min(B log2(1 + ω_k / z_k), max_rate_bps)
+        subject to  Σ_k ω_k = 1,  ω_k ≥ 0,  R_k ≥ min_rate_bps,
+                    0 ≤ P ≤ max_power_w,  10 log10(M P_max / P) ≥ min_ibo_db,
+                    min_antennas ≤ M ≤ max_antennas,  M whole,  M > K for zero forcing.
 
-    The answer keeps its limits exactly. A drop whose least rates cannot be met gets
-    ``feasible=False``, no power and an EE of 0, and the call warns once.
+    The amplifiers' draw P_PA and each user's floor z_k depend on P and M, as "The model in one
+    formula" says. The answer is proved: no allocation within the limits has an EE higher by
+    more than the fraction 1e-6. :func:`certify` runs the same search, and returns its bound.
+
+    The proof is over the K users as listed. Zero forcing spends an antenna on a null for every
+    one of them, even for a user who gets no power. So leaving such a user out of ``loss_db``
+    can raise the EE, and the search does not try that.
+
+    A drop whose limits cannot be met gets ``feasible=False``, no power, an EE of 0 and an
+    infinite ``consumed_w``. The call then warns once.
 
     Parameters
     ----------
@@ -46,12 +61,20 @@ def optimize(
         :class:`Channel`, whose singular antenna counts are passed over.
     system
         The base station; by default the paper's.
+    weights
+        w_k, by default 1. They change ``energy_efficiency``, while ``rates_bps`` stays
+        unweighted. Like the two rates below, they are one number or one for each user, and
+        broadcast against ``loss_db``. So a column of values sweeps one drop.
     min_rate_bps
-        The least rate: one for all users, or one for each. It broadcasts to ``loss_db``.
+        The minimum rate.
+    max_rate_bps
+        The highest rate that a user can take, such as that of the top modulation.
+    max_power_w
+        The limit on P, the transmit power of all antennas together, before clipping.
     min_ibo_db
-        The least back-off, such as an emission limit demands.
-    max_antennas
-        The size of the array, if it is finite.
+        The minimum back-off, such as an emission limit demands.
+    min_antennas, max_antennas
+        The fewest antennas that must stay on, and the size of the array.
     progress
         Whether to report on standard error how far a long call has come.
 
@@ -71,8 +94,17 @@ def optimize(
     7 [214.9   5. ]
     """
     system = system_or_default(system)
-    users = Users.checked(loss_db, system, min_rate_bps=min_rate_bps)
-    limits = Limits.checked(system, users, max_antennas=max_antennas, min_ibo_db=min_ibo_db)
+    users = Users.checked(
+        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+    )
+    limits = Limits.checked(
+        system,
+        users,
+        max_power_w=max_power_w,
+        min_ibo_db=min_ibo_db,
+        min_antennas=min_antennas,
+        max_antennas=max_antennas,
+    )
     return _solve(
         "optimize", system, users, limits, 1e-6, _MOST_BOXES, False, progress
     ).allocation
@@ -83,8 +115,12 @@ def certify(
     system: System | None = None,
     *,
     rtol: float = 1e-4,
+    weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike = 0,
+    max_rate_bps: ArrayLike | None = None,
+    max_power_w: float | None = None,
     min_ibo_db: float | None = None,
+    min_antennas: int | None = None,
     max_antennas: int | None = None,
     max_boxes: int = _MOST_BOXES,
     record: bool = False,
@@ -107,8 +143,17 @@ def certify(
     (4, True)
     """
     system = system_or_default(system)
-    users = Users.checked(loss_db, system, min_rate_bps=min_rate_bps)
-    limits = Limits.checked(system, users, max_antennas=max_antennas, min_ibo_db=min_ibo_db)
+    users = Users.checked(
+        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+    )
+    limits = Limits.checked(
+        system,
+        users,
+        max_power_w=max_power_w,
+        min_ibo_db=min_ibo_db,
+        min_antennas=min_antennas,
+        max_antennas=max_antennas,
+    )
     rtol = _inputs.number("rtol", rtol, 1e-9, 1, "Give a fraction, such as 1e-4.")
     max_boxes = _inputs.count("max_boxes", max_boxes)
     if record and users.shape:
@@ -135,18 +180,27 @@ def _solve(
         branch_and_bound(problem.part(part), aim, max_boxes, rounds if record else None)
         for part in reported(chunks(problem.drops, 1, _DROPS_AT_ONCE), solver, progress)
     ]
-    ibo_db, antennas, bound, boxes = (
+    found, ibo_db, antennas, bound, boxes = (
         np.concatenate(parts).reshape(users.shape) for parts in zip(*answers, strict=True)
     )
     power_w = np.asarray(power_at(system, from_db(ibo_db), antennas))
-    users = users.with_antennas(system, antennas)
-    best = filled(Point(system, users, power_w, antennas, np.empty(0)))
+    # A power that is on its limit, but for rounding, is put there.
+    power_w = np.where(power_w > limits.max_power_w * (1 - 1e-13), limits.max_power_w, power_w)
+    point = Point(system, users.with_antennas(system, antennas), power_w, antennas, np.empty(0))
+    best = water_filled(point)[0].silent_unless(found > 0).allocation(found > 0, limits)
+    if (wrong := best.energy_efficiency > bound * (1 + ROUNDING)).any():
+        raise RuntimeError(
+            f"{solver} found an answer above its own bound{_inputs.in_drop(wrong)}, so it has "
+            "proved nothing. That is a fault in deepdeal, or in an Amplifier of your own."
+        )
+    bound = np.maximum(bound, best.energy_efficiency)
+    system.amplifier.warn_if_unmeasured(ibo_db[found > 0])
     converged = bound <= best.energy_efficiency * (1 + rtol)
     remedy = "The bound holds, but is loose. Raise certify's max_boxes or rtol."
     warn_unless(converged, f"{solver} did not converge", remedy)
     warn_of_infeasible(
         best.feasible | ~regular,
         solver,
-        "Ask for less, or raise max_antennas if the array has more.",
+        "Ask for less, or raise max_antennas or max_power_w if the site allows.",
     )
     return Certificate(best, per_drop(bound), per_drop(converged), per_drop(boxes), rounds)

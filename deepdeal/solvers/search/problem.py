@@ -29,12 +29,12 @@ class Problem:
 
     @classmethod
     def of(cls, system: System, users: Users, limits: Limits) -> Self:
-        users, ends = users.reshaped((-1,)), [[limits.min_antennas], [limits.max_antennas]]
+        users, fewest = users.reshaped((-1,)), limits.fewest_whole(system, users.count)
         (drops,) = users.shape
         if users.channel is None:
-            antennas = np.broadcast_to(np.array(ends, dtype=float), (2, drops))
+            antennas = np.broadcast_to([[fewest], [limits.max_antennas]], (2, drops))
             return cls(system, limits, drops, users, np.arange(drops), antennas)
-        counts = np.arange(limits.min_antennas, limits.max_antennas + 1.0)
+        counts = np.arange(fewest, limits.max_antennas + 1.0)
         drop, count = np.arange(drops).repeat(counts.size), np.tile(counts, drops)
         cases = users[drop].with_antennas(system, count)
         kept = cases.regular
