@@ -18,7 +18,7 @@ _AXES_AFTER_DROPS = dict.fromkeys(
     ["antennas", "start_antennas", "power_w", "start_power_w", "ibo_db"], 0
 )
 _AXES_AFTER_DROPS |= dict.fromkeys(
-    ["loss_db", "shares", "weights", "min_rate_bps", "max_rate_bps"], 1
+    ["loss_db", "shares", "weights", "min_rate_bps", "max_rate_bps", "demand_bps"], 1
 )
 
 
@@ -45,6 +45,8 @@ def culprit(name: str, array: Floats, wrong: np.ndarray) -> str:
 
 def numbers(name: str, value: object) -> Floats:
     """A finite float copy of `value`, so the caller's array is never touched or shared."""
+    if type(value) in (int, float) and abs(value) < 1e300:  # type: ignore[arg-type]
+        return np.array(value, dtype=float)  # the checks below are a third of a small call
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries. Remove or fill them.")
     if isinstance(value, range):  # which takes no memory until the next line
@@ -187,6 +189,11 @@ def shares(value: ArrayLike | None, users: int, silent: ArrayLike = False) -> Fl
             f"{in_drop(wrong)}. Divide them by their sum."
         )
     return array
+
+
+def spread(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """`np.broadcast_to`, without its cost where there is nothing to do."""
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def drop_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

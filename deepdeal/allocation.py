@@ -79,6 +79,10 @@ class Allocation(Batch):
     feasible: PerDrop = field(default=True, kw_only=True)
     """False where the limits are not met. There ``consumed_w`` is infinite and EE is 0, and a
     solver's answer has no power, shares or rates."""
+    awake: PerDrop = field(default=1.0, kw_only=True)
+    """a, the fraction of the time in which the station sends. It is 1 unless there is a demand
+    and the station can sleep. ``rates_bps`` and ``consumed_w`` are means over all the time. The
+    power, the back-off, the shares and the SNDRs hold while it is awake."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -123,6 +127,9 @@ class Allocation(Batch):
     def _summary(self) -> dict[str, tuple[PerDrop, str]]:
         users = self.shares.shape[-1]
         verdict = {} if np.all(self.feasible) else {"feasible": (self.feasible, "")}
+        sleep = (
+            {} if np.all(self.awake == 1) else {"awake": (100 * self.awake, "% of the time")}
+        )
         return verdict | {
             "energy efficiency": (self.energy_efficiency / 1e3, "kbit/J"),
             "sum rate": (self.rates_bps.sum(axis=-1) / 1e6, "Mbit/s"),
@@ -130,6 +137,7 @@ class Allocation(Batch):
             "transmit power": (self.power_w, "W"),
             "antennas": (self.antennas, ""),
             "back-off": (self.ibo_db, "dB"),
+            **sleep,
             "users served": ((self.rates_bps > 0).sum(axis=-1), f"of {users}"),
         }
 

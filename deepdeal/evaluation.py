@@ -25,6 +25,7 @@ def evaluate(
     power_w: ArrayLike,
     antennas: ArrayLike,
     shares: ArrayLike | None = None,
+    demand_bps: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike | None = None,
     max_rate_bps: ArrayLike | None = None,
@@ -35,7 +36,8 @@ def evaluate(
 ) -> Allocation:
     """Score an operating point; nothing is optimised.
 
-    The weights and the limits are those of :func:`optimize`. A rate is counted up to
+    The demand, the weights and the limits are those of :func:`optimize`. A station that can
+    sleep stays awake until its slowest user has its demand. A rate is counted up to
     ``max_rate_bps``. A point that breaks another limit, by more than the fraction 1e-9, has
     ``feasible=False``, an infinite ``consumed_w`` and so an EE of 0. It keeps its power, shares
     and rates, which show what was broken.
@@ -65,7 +67,12 @@ def evaluate(
     power_w = _inputs.power(power_w, allow_zero=True)
     system = system_or_default(system)
     users = Users.checked(
-        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+        loss_db,
+        system,
+        demand_bps=demand_bps,
+        weights=weights,
+        min_rate_bps=min_rate_bps,
+        max_rate_bps=max_rate_bps,
     )
     limits = Limits.checked(
         system,

@@ -51,6 +51,12 @@ def budget(system: System, users: int, antennas: Any, power_w: Any, response: An
     )
 
 
+def mean_consumed_w(system: System, antennas: Floats, awake: Floats, awake_w: Floats) -> Floats:
+    """Of a station that draws `awake_w` for the fraction `awake`, and then sleeps."""
+    asleep_w = system.static_power_w + antennas * (system.sleep_chain_power_w or 0)
+    return awake * awake_w + (1 - awake) * asleep_w
+
+
 def back_off_at(system: System, power_w: Floats, antennas: Floats) -> Floats:
     return antennas * system.saturation_power_w / power_w
 

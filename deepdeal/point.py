@@ -19,6 +19,7 @@ from .model import (
     bps_per_nat,
     budget,
     in_band,
+    mean_consumed_w,
     power_at,
 )
 from .system import System, nulls
@@ -67,12 +68,12 @@ class Point:
             shapes["shares"] = split.shape[:-1]
         shape = _inputs.drop_shape(**shapes)
         _inputs.refuse_oversize(f"The result for {', '.join(shapes)}", (*shape, users.count))
-        count = np.broadcast_to(count, shape)
+        count = _inputs.spread(count, shape)
         users = users.broadcast(shape).with_antennas(system, count)
         if users.channel is not None:
             report_singular(users.regular, "with these antennas")
-        split = np.broadcast_to(split, (*shape, users.count))
-        return cls(system, users, np.broadcast_to(power_w, shape), count, split)
+        split = _inputs.spread(split, (*shape, users.count))
+        return cls(system, users, _inputs.spread(power_w, shape), count, split)
 
     def reshaped(self, shape: tuple[int, ...]) -> "Point":
         """A writable copy with other leading axes."""
@@ -124,11 +125,21 @@ class Point:
             rates, kept = np.maximum(rates, met * users.min_rate_bps), kept & met.all(axis=-1)
         if users.max_rate_bps is not None:
             rates = np.minimum(rates, users.max_rate_bps)
+        awake, consumed_w = np.ones(users.shape), watts.consumed_w
+        if users.demand_bps is not None:
+            needed = np.max(users.demand_bps / np.maximum(rates, 1e-200), axis=-1)
+            kept = kept & (needed <= 1 + ROUNDING)
+            rates = np.where(
+                kept[..., None], users.demand_bps, np.minimum(rates, users.demand_bps)
+            )
+            if self.system.sleep_chain_power_w is not None:
+                awake = np.where(kept, np.minimum(needed, 1), 1)
+                consumed_w = mean_consumed_w(self.system, self.antennas, awake, consumed_w)
         counted = rates if users.weights is None else users.weights * rates
-        consumed_w = np.where(kept, watts.consumed_w, np.inf)
+        consumed_w = np.where(kept, consumed_w, np.inf)
         whole = (self.antennas % 1 == 0).all()
         return Allocation(
-            energy_efficiency=per_drop(counted.sum(axis=-1) / consumed_w),
+            energy_efficiency=per_drop(counted.sum(axis=-1) / np.maximum(consumed_w, 1e-200)),
             power_w=per_drop(np.array(self.power_w)),
             antennas=per_drop(self.antennas.astype(np.int64 if whole else float)),
             ibo_db=per_drop(ibo_db),
@@ -137,6 +148,7 @@ class Point:
             sndr=sndr,
             rates_bps=rates,
             feasible=per_drop(kept),
+            awake=per_drop(awake),
         )
 
     def silent_unless(self, sending: np.ndarray) -> Self:

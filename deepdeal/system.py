@@ -15,11 +15,16 @@ _RANGES = {
     "noise_figure_db": (0, 60, "Give it in dB, such as 7."),
     "static_power_w": (0, 1e7, "Give it in watts."),
     "rf_chain_power_w": (1e-6, 1e6, "If antennas cost nothing, no count of them is best."),
+    "sleep_chain_power_w": (
+        0,
+        1e6,
+        "Give it in watts, or None for a station that never sleeps.",
+    ),
     "saturation_power_w": (1e-6, 1e6, "Give one amplifier's peak output in watts."),
     "pilot_power_w": (1e-9, 1e6, "Give it in watts (23 dBm is 0.2), or None for no errors."),
     "evm_floor": (0, 0.99, "Give a fraction, such as 0.03 for 3%."),
 }
-_OPTIONAL = "saturation_power_w", "pilot_power_w"
+_OPTIONAL = "saturation_power_w", "pilot_power_w", "sleep_chain_power_w"
 _PAPER_SATURATION_W = 160.0
 _PRECODERS = {"zf": "zf", "zero_forcing": "zf", "mrt": "mrt"}
 
@@ -64,6 +69,9 @@ class System:
     """τ, the symbols for which the channel holds still. K of them go to pilots."""
     evm_floor: float = 0.0
     """e, the EVM that the rest of the chain adds in band, as a fraction."""
+    sleep_chain_power_w: float | None = None
+    """P_sleep, what one active chain draws in micro-sleep, its amplifier included. ``None`` is
+    a station that never sleeps. It matters only together with ``demand_bps``."""
     # The saturation power, if nobody gave it. `replace` passes the very same object for both
     # fields, and that tells it from an equal number that somebody has typed.
     _assumed_w: InitVar[float | None] = None
@@ -83,6 +91,12 @@ class System:
         for name, limits in _RANGES.items():
             if name not in _OPTIONAL or getattr(self, name) is not None:
                 settle(name, _inputs.number(name, getattr(self, name), *limits))
+        if (self.sleep_chain_power_w or 0) > self.rf_chain_power_w:
+            raise ValueError(
+                f"sleep_chain_power_w is {self.sleep_chain_power_w:g}, but a chain draws only "
+                f"rf_chain_power_w={self.rf_chain_power_w:g} when awake. Give both in watts "
+                "for one chain. What the rest of the station draws is static_power_w."
+            )
         if assumed:
             watts = self.amplifier.saturation_power_w or _assumed_w or _PAPER_SATURATION_W
             settle("saturation_power_w", float(np.float64(watts)))  # an object of its own

@@ -17,6 +17,7 @@ _MOST_BPS = 1e15  # beyond any link, so it also stands for no ceiling
 _SETTINGS = {
     "min_rate_bps": "Give it in bit/s, such as 1e6.",
     "max_rate_bps": "Give it in bit/s, such as 150e6.",
+    "demand_bps": "Give it in bit/s, such as 5e6, and 0 for a user who wants nothing.",
     "weights": "Give 1 to a user who counts as usual, and 0 to one who does not count.",
 }
 
@@ -33,6 +34,7 @@ class Users:
     min_rate_bps: Floats | None = None
     max_rate_bps: Floats | None = None
     weights: Floats | None = None
+    demand_bps: Floats | None = None
     channel: Channel | None = None
     drop: np.ndarray | None = None  # the flat index of each user's drop in the channel
     relative_gain: Floats | None = None  # g_k / ((M - K) β_k); 0 where that is singular
@@ -93,7 +95,7 @@ class Users:
         return self.map(lambda array: array.reshape(*shape, self.count))
 
     def broadcast(self, shape: tuple[int, ...]) -> Self:
-        return self.map(lambda array: np.broadcast_to(array, (*shape, self.count)))
+        return self.map(lambda array: _inputs.spread(array, (*shape, self.count)))
 
     def with_antennas(self, system: System, antennas: Floats) -> Self:
         """As the first `antennas` of the array reach them. That has the shape of the drops."""
@@ -147,6 +149,14 @@ def _per_user(name: str, value: Any, users: Users) -> Floats:
 
 def _refuse_contradictions(users: Users) -> None:
     low, high, weights = users.min_rate_bps, users.max_rate_bps, users.weights
+    if users.demand_bps is not None:
+        if low is not None or weights is not None:
+            raise ValueError(
+                f"demand_bps cannot go with {'weights' if low is None else 'min_rate_bps'}. A "
+                "demand fixes each user's rate, and only the watts are left to choose. Give "
+                "one of the two."
+            )
+        return
     if low is not None and high is not None and (wrong := low > high).any():
         raise ValueError(
             f"min_rate_bps is {_inputs.culprit('min_rate_bps', low, wrong)}, which is over "

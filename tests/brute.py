@@ -58,8 +58,33 @@ def shares_by_pegging(z, weights, low, high):
     return shares / np.maximum(shares.sum(-1, keepdims=True), 1)
 
 
-def score(loss_db, system, ibo_db, antennas, weights=1, min_rate_bps=0, max_rate_bps=np.inf):
-    """The EE with the best shares. Where that is infeasible, minus the sum of the reserves."""
+def score_of_a_demand(loss_db, system, ibo_db, antennas, demand_bps, max_rate_bps=np.inf):
+    z, amplifiers_w, per_nat = floors(loss_db, system, ibo_db, antennas)
+
+    def needed(awake):
+        return (z * np.expm1(np.minimum(demand_bps / per_nat / awake[..., None], 200))).sum(-1)
+
+    short, awake = np.full(z.shape[:-1], 1e-12), np.ones(z.shape[:-1])
+    at_ceiling = np.max(demand_bps / max_rate_bps)
+    load, asleep_w = np.maximum(needed(awake), at_ceiling), system.sleep_chain_power_w
+    for _ in range(0 if asleep_w is None else 45):
+        middle = np.sqrt(short * awake)
+        fits = (needed(middle) <= 1) & (middle >= at_ceiling)
+        short, awake = np.where(fits, short, middle), np.where(fits, middle, awake)
+    watts = system.static_power_w + awake * (antennas * system.rf_chain_power_w + amplifiers_w)
+    watts = watts + (1 - awake) * antennas * (asleep_w or 0)
+    return np.where(load <= 1, demand_bps.sum() / watts, -load)
+
+
+def score(loss_db, system, ibo_db, antennas, **users):
+    """The EE with the best shares. Where that is infeasible, minus the need for power."""
+    kind = score_of_a_demand if "demand_bps" in users else score_of_rates
+    return kind(loss_db, system, ibo_db, antennas, **users)
+
+
+def score_of_rates(
+    loss_db, system, ibo_db, antennas, weights=1, min_rate_bps=0, max_rate_bps=np.inf
+):
     z, amplifiers_w, per_nat = floors(loss_db, system, ibo_db, antennas)
     low, high = (
         z * np.expm1(np.minimum(np.divide(rate, per_nat), 200))

@@ -35,7 +35,8 @@ def point_of(found):
 def test_the_reference_optima_come_out(row):
     given = {name: np.array(x.split(), float).squeeze() for name, x in row.items() if x}
     best, power_w, antennas = map(given.pop, ["energy_efficiency", "power_w", "antennas"])
-    found = dd.optimize(**given)
+    system = dd.System(sleep_chain_power_w=given.pop("sleep_chain_power_w", None))
+    found = dd.optimize(system=system, **given)
     assert found.energy_efficiency == pytest.approx(best, rel=1e-8)
     assert (found.power_w, found.antennas) == (pytest.approx(power_w, rel=1e-3), antennas)
 
@@ -120,7 +121,7 @@ def test_infinity_is_no_limit():
 
 @pytest.mark.parametrize("name", ["min_rate_bps", "max_rate_bps", "weights"])
 def test_a_column_of_values_sweeps_one_drop(name):
-    values = np.array([1e6, 3e7, 5e7])
+    values = np.array([1e6, 1e7, 2e7])
     swept = dd.optimize(TWO, **{name: values[:, None]})
     each = [dd.optimize(TWO, **{name: value}).energy_efficiency for value in values]
     assert_allclose(swept.energy_efficiency, each, rtol=1e-9)

@@ -14,6 +14,7 @@ from ..point import Point
 from ..system import System, system_or_default
 from ..units import Floats
 from ..users import Users
+from .demand import awake_at_ceiling, demand_split
 
 # A minimum SNDR is raised by this fraction, so that rounding cannot leave a user just below it.
 _MARGIN = 1e-12
@@ -63,11 +64,13 @@ def weighted_depths(
 def split(
     system: System, users: Users, floors_w: Floats, signal_w: Floats
 ) -> tuple[Floats, Floats]:
-    """The best shares, and the part of the signal that the users' minimum rates need.
+    """The best shares, and the part of the signal, or of the time, that the users need.
 
     The SNDRs are clip(w_k level / z_k - 1, Γ_k, Γ_max). Power that nobody can use is shared
     out in proportion, and so is a shortage.
     """
+    if users.demand_bps is not None:
+        return demand_split(system, users, floors_w / signal_w)
     min_sndr, max_sndr = users.sndr_range(system)
     # Each user first gets its reserve, which raises its floor. The rest goes on top.
     reserved_w = min_sndr * (1 + _MARGIN) * floors_w
@@ -100,10 +103,11 @@ def filled(point: Point) -> Allocation:
     return point.silent_unless(fits & point.users.regular).allocation(fits)
 
 
-def warn_of_infeasible(met: ArrayLike, solver: str, remedy: str) -> None:
-    warn_unless(
-        met, f"{solver} cannot meet min_rate_bps", f"They have feasible=False. {remedy}"
-    )
+def warn_of_infeasible(met: ArrayLike, users: Users, solver: str, remedy: str) -> None:
+    asked = "min_rate_bps" if users.demand_bps is None else "demand_bps"
+    if (awake_at_ceiling(users) > 1).any():
+        remedy += " Some demands are over max_rate_bps."
+    warn_unless(met, f"{solver} cannot meet {asked}", f"They have feasible=False. {remedy}")
 
 
 def water_fill(
@@ -112,6 +116,7 @@ def water_fill(
     *,
     power_w: ArrayLike,
     antennas: ArrayLike,
+    demand_bps: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike = 0,
     max_rate_bps: ArrayLike | None = None,
@@ -119,7 +124,8 @@ def water_fill(
     """Like :func:`evaluate`, with the best shares ω for each P and M (the paper's Lemma 2).
 
     The water level is found exactly, by sorting, where the paper bisects for it.
-    The weights and the rates' limits are those of :func:`optimize`. If every user reaches
+    The other settings are those of :func:`optimize`. With a demand, the best shares are those
+    with which all users finish together. If every user reaches
     ``max_rate_bps``, the power that is left raises their SNDRs but not their rates.
 
     >>> point = dict(power_w=100, antennas=8)
@@ -130,10 +136,15 @@ def water_fill(
     """
     system = system_or_default(system)
     users = Users.checked(
-        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+        loss_db,
+        system,
+        demand_bps=demand_bps,
+        weights=weights,
+        min_rate_bps=min_rate_bps,
+        max_rate_bps=max_rate_bps,
     )
     point = Point.checked(system, users, power_w=_inputs.power(power_w), antennas=antennas)
     allocation = filled(point)
     met = allocation.feasible | ~point.users.regular
-    warn_of_infeasible(met, "water_fill", "Ask for less, or give more antennas.")
+    warn_of_infeasible(met, users, "water_fill", "Ask for less, or give more antennas.")
     return allocation

@@ -16,7 +16,7 @@ from ..objective import Objective
 from ..waterfilling import OVERFLOW
 
 _BETTER = np.array([[1], [-1], [-1]])  # more signal, less distortion, less draw
-_ROUNDING = 1e-12  # granted to each of the three, for the errors of floating point
+ROUNDING = 1e-12  # granted to each of the three, for the errors of floating point
 _MOST_GRANTED = 200  # nepers: more than a signal spans, and short of overflow
 
 
@@ -67,7 +67,7 @@ def amplifier_ends(amplifier: Amplifier, ibo_db: Floats) -> tuple[Floats, Floats
     real = np.maximum(amplifier.moments(back_off) / back_off, 1e-100)
     change = np.abs(np.log(real[:, 1] / real[:, 0]))
     error = np.minimum(amplifier.chord_error(log_back_off, change), _MOST_GRANTED)
-    return real, real * np.exp(_BETTER * (error + _ROUNDING))[:, None]
+    return real, real * np.exp(_BETTER * (error + ROUNDING))[:, None]
 
 
 def tangent_below(ends: Floats) -> Floats:

@@ -3,6 +3,8 @@
 The constants here say where boxes are cut. They change the time taken, and not what is proved.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +14,9 @@ from ...limits import WIDEST_DB
 from ...system import nulls
 from ...units import Floats, from_db, to_db
 from ..objective import Objective
-from .bound import examine
+from .bound import examine as examine_rates
 from .certificate import Round
+from .demand_bound import DemandBound
 from .problem import Problem
 
 # The first cuts lie around the usual optima, which saves the rounds that would lead there.
@@ -42,22 +45,22 @@ def branch_and_bound(
     problem: Problem, rtol: float, max_boxes: int, rounds: list[Round] | None
 ) -> tuple[np.ndarray, ...]:
     """Each drop's best EE, with its back-off and antenna count; its bound; and its boxes."""
-    objective, drops = Objective(problem.system, problem.users), problem.drops
-    spent = nulls(problem.system, problem.users.count)
+    system, users, drops = problem.system, problem.users, problem.drops
+    examine: Callable[..., tuple[Floats, Floats]]
+    if users.demand_bps is None:
+        examine = partial(examine_rates, Objective(system, users))
+    else:
+        examine = DemandBound(system, users).examine
+    spent = nulls(system, users.count)
     best, upper_bound, best_db = np.zeros((3, drops))
-    best_count = np.full(
-        drops, problem.limits.fewest_whole(problem.system, problem.users.count)
-    )
+    best_count = np.full(drops, problem.limits.fewest_whole(system, users.count))
     examined = np.zeros(drops, dtype=int)
 
     boxes = _first_boxes(problem, spent, max_boxes)
     while boxes.case.size:
         boxes, tried = _within_power(boxes, problem)
         drop = problem.drop[boxes.case]
-        parts = [
-            examine(objective, *boxes.chosen(some), tried[some])
-            for some in chunks(drop.size, 8)
-        ]
+        parts = [examine(*boxes.chosen(some), tried[some]) for some in chunks(drop.size, 8)]
         bound, value = np.concatenate(parts, axis=1)
         examined += np.bincount(drop, minlength=drops)
 

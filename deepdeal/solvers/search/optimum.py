@@ -26,6 +26,7 @@ def optimize(
     loss_db: ArrayLike | Channel,
     system: System | None = None,
     *,
+    demand_bps: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike = 0,
     max_rate_bps: ArrayLike | None = None,
@@ -47,6 +48,15 @@ def optimize(
     formula" says. The answer is proved: no allocation within the limits has an EE higher by
     more than the fraction 1e-6. :func:`certify` runs the same search, and returns its bound.
 
+    With ``demand_bps``, each user gets just its demand r_k. The most bits per joule are then
+    the fewest watts, and the fraction a of the time awake is chosen too::
+
+        minimise    P_const + a (P_PA + M P_SPRF) + (1 - a) M P_sleep
+        subject to  a R_k ≥ r_k,  0 ≤ a ≤ 1,  and the same limits.
+
+    That needs ``System(sleep_chain_power_w=...)``; without it, a = 1. A drop with no demand at
+    all keeps the fewest antennas on, sends nothing, and sleeps if it can.
+
     The proof is over the K users as listed. Zero forcing spends an antenna on a null for every
     one of them, even for a user who gets no power. So leaving such a user out of ``loss_db``
     can raise the EE, and the search does not try that.
@@ -61,14 +71,16 @@ def optimize(
         :class:`Channel`, whose singular antenna counts are passed over.
     system
         The base station; by default the paper's.
+    demand_bps
+        r_k. Like the next three, it is one number or one for each user, and broadcasts against
+        ``loss_db``. So a column of 24 demands solves a day. It cannot go with ``weights`` or
+        ``min_rate_bps``.
     weights
-        w_k, by default 1. They change ``energy_efficiency``, while ``rates_bps`` stays
-        unweighted. Like the two rates below, they are one number or one for each user, and
-        broadcast against ``loss_db``. So a column of values sweeps one drop.
+        w_k, by default 1. They change ``energy_efficiency``; ``rates_bps`` stays unweighted.
     min_rate_bps
         The minimum rate.
     max_rate_bps
-        The highest rate that a user can take, such as that of the top modulation.
+        The highest rate that a user can take while the station sends, as at the top modulation.
     max_power_w
         The limit on P, the transmit power of all antennas together, before clipping.
     min_ibo_db
@@ -92,10 +104,19 @@ def optimize(
     >>> fair = dd.optimize([120, 165], min_rate_bps=5e6)
     >>> print(fair.antennas, (fair.rates_bps / 1e6).round(1))
     7 [214.9   5. ]
+    >>> sleeper = dd.System(sleep_chain_power_w=5)
+    >>> quiet = dd.optimize([120, 150], sleeper, demand_bps=[20e6, 5e6])
+    >>> print(f"{quiet.consumed_w:.0f} W, awake for {quiet.awake:.0%} of the time")
+    421 W, awake for 14% of the time
     """
     system = system_or_default(system)
     users = Users.checked(
-        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+        loss_db,
+        system,
+        demand_bps=demand_bps,
+        weights=weights,
+        min_rate_bps=min_rate_bps,
+        max_rate_bps=max_rate_bps,
     )
     limits = Limits.checked(
         system,
@@ -115,6 +136,7 @@ def certify(
     system: System | None = None,
     *,
     rtol: float = 1e-4,
+    demand_bps: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     min_rate_bps: ArrayLike = 0,
     max_rate_bps: ArrayLike | None = None,
@@ -144,7 +166,12 @@ def certify(
     """
     system = system_or_default(system)
     users = Users.checked(
-        loss_db, system, weights=weights, min_rate_bps=min_rate_bps, max_rate_bps=max_rate_bps
+        loss_db,
+        system,
+        demand_bps=demand_bps,
+        weights=weights,
+        min_rate_bps=min_rate_bps,
+        max_rate_bps=max_rate_bps,
     )
     limits = Limits.checked(
         system,
@@ -187,7 +214,10 @@ def _solve(
     # A power that is on its limit, but for rounding, is put there.
     power_w = np.where(power_w > limits.max_power_w * (1 - 1e-13), limits.max_power_w, power_w)
     point = Point(system, users.with_antennas(system, antennas), power_w, antennas, np.empty(0))
-    best = water_filled(point)[0].silent_unless(found > 0).allocation(found > 0, limits)
+    idle = users.demand_bps is not None and ~users.demand_bps.any(axis=-1)
+    best = (
+        water_filled(point)[0].silent_unless(found > 0).allocation((found > 0) | idle, limits)
+    )
     if (wrong := best.energy_efficiency > bound * (1 + ROUNDING)).any():
         raise RuntimeError(
             f"{solver} found an answer above its own bound{_inputs.in_drop(wrong)}, so it has "
@@ -200,6 +230,7 @@ def _solve(
     warn_unless(converged, f"{solver} did not converge", remedy)
     warn_of_infeasible(
         best.feasible | ~regular,
+        users,
         solver,
         "Ask for less, or raise max_antennas or max_power_w if the site allows.",
     )
