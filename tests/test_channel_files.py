@@ -191,9 +191,10 @@ def test_a_fault_gets_one_warning_that_names_it_and_its_drop(cause):
 
 
 def test_one_users_guards_and_dead_antennas_are_named():
-    h = with_noise(LINE[0, :, :1], [0, 1, -2, -1], 20) * (np.arange(64) != 5)
-    guards, dead = doubts(h, axes="subcarrier user antenna")
-    assert "subcarriers [0, 1, 118, 119]" in guards and "antennas [5]" in dead
+    for drop in LINE:  # in some, the user's fading alone would excuse 20 dB
+        h = with_noise(drop[:, :1, :8], [0, 1, -2, -1], 20) * (np.arange(8) != 5)
+        guards, dead = doubts(h, axes="subcarrier user antenna")
+        assert re.search(r"subcarriers \[0, 1, .*118, 119\]", guards) and "antennas [5]" in dead
 
 
 @pytest.mark.parametrize(
