@@ -1,6 +1,7 @@
 """from_samples, on captures made up from a known curve, memory and noise."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -174,3 +175,19 @@ def test_a_doubtful_capture_gets_a_warning(x, y, message):
 def test_a_real_input_serves_if_the_output_has_the_phase():
     x = 2 * X.real
     assert sdr_db(from_samples(x, curve(x)), 3) == pytest.approx(sdr_db(TRUE, 3), abs=0.1)
+
+
+@pytest.mark.parametrize("factor", [1.5, 4])
+def test_one_glitch_at_the_top_does_not_pass_for_saturation(factor):
+    y = curve(2 * X)
+    y[abs(y).argmax()] *= factor
+    with warnings.catch_warnings(action="ignore"):  # a large one is named as a fault
+        assert from_samples(2 * X, y).fit.saturation == pytest.approx(1, abs=0.005)
+
+
+def test_a_capture_short_of_1_db_of_compression_warns_unless_it_clips():
+    x = X / abs(X).max()
+    with pytest.warns(UserWarning, match="only 0.7 dB.*Drive harder"):
+        from_samples(0.79 * x, 0.79 * x / (1 + abs(0.79 * x) ** 4) ** 0.25)
+    fit = from_samples(1.1 * x, dd.link.clip(1.1 * x, 1)).fit
+    assert fit.compression_db < 1 and fit.saturation == pytest.approx(1, abs=0.005)

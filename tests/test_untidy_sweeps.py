@@ -200,3 +200,76 @@ def test_any_amplifier_survives_scatter_repeats_disorder_and_a_bad_reading(kind,
     # The last is promised within 1 dB at 95%, so 1.5 dB is three sigmas.
     tolerance_db = [*(0.15 * step + scatter_db * np.array([4, 6, 12])), 1.5]
     assert (abs(sdr_db(amplifier, ibo_db) - true_db) < tolerance_db).all()
+
+
+def bench_table():
+    """The input, output, supply and phase of a 40 W amplifier."""
+    levels = np.arange(-20.0, 14)
+    y = rapp(dd.from_db((levels - 6) / 2))
+    return np.array([levels, 46 + dd.to_db(y**2), 39.8 * np.hypot(0.15, 1.6 * y), 10 * y**2])
+
+
+@pytest.mark.parametrize(
+    ("column", "rows", "change"),
+    [
+        (3, [22], lambda phase: phase + 180),
+        (3, [0, 1], lambda phase: phase - 180),
+        (1, [31, 32, 33], lambda output: -40),
+        (1, [0, 1, 2], lambda output: -40),
+        (1, [14, 15, 16], lambda output: output + 3),
+        (1, [8, 15, 30], lambda output: output + 10),
+        (1, [0], lambda output: output + 1),
+        (2, [24, 25, 26], lambda supply: 0),
+    ],
+)
+def test_the_bad_rows_are_named_and_their_good_neighbours_kept(column, rows, change):
+    table = bench_table()
+    without = dd.CustomAmplifier.from_sweep(*np.delete(table, rows, axis=1))
+    table[column, rows] = change(table[column, rows])
+    name = ["input_dbm", "output_dbm", "supply_w", "phase_deg"][column]
+    with pytest.warns(UserWarning, match=f"Left out index.*{name}"):
+        amplifier = dd.CustomAmplifier.from_sweep(*table)
+    assert amplifier.fit.left_out == tuple(rows)
+    assert_allclose(amplifier.response(4), without.response(4), 1e-6)
+
+
+@pytest.mark.parametrize("rise_db", [0.8, 1.2, 3])
+def test_a_last_row_above_the_plateau_says_that_the_sweep_may_end_short(rise_db):
+    table = bench_table()
+    table[1:3, -1] = table[1, -1] + rise_db, table[2, -1] * dd.from_db(rise_db / 2)
+    with pytest.warns(UserWarning, match="short of (it|saturation)"):
+        dd.CustomAmplifier.from_sweep(*table)
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        (lambda watts: dd.to_db(watts) + 30, "hardly changes.*dBm"),
+        (lambda watts: 1e3 * watts / 28, "mA"),
+        (lambda watts: 1e3 * watts / 50, "mA"),
+    ],
+)
+def test_a_supply_in_another_unit_is_doubted(written, message):
+    drive, output, supply, _ = bench_table()
+    with pytest.warns(UserWarning, match=message):
+        dd.CustomAmplifier.from_sweep(drive, output, written(supply))
+
+
+def test_a_class_a_amplifier_is_not_doubted():
+    drive, output, _, _ = bench_table()
+    assert dd.CustomAmplifier.from_sweep(drive, output, [80] * 34).fit.idle_w == pytest.approx(
+        80
+    )
+
+
+@pytest.mark.parametrize("levels", [[-20, -3, 9.5, 10.5, 20], [-20, 5, 19, 20], [-9, 0, 9, 18]])
+@pytest.mark.parametrize(
+    "curve", [rapp, lambda x: np.minimum(x, 1), lambda x: x / (1 + x**2 / 4)]
+)
+def test_a_knee_between_coarse_rows_is_no_slip(levels, curve):
+    with warnings.catch_warnings(action="ignore"):  # so few rows may seem to end short
+        assert from_sweep(levels, output_dbm(np.array(levels), curve)).fit.left_out == ()
+
+
+def test_a_limiter_whose_knee_lies_in_the_first_gap_keeps_its_first_row():
+    assert from_sweep([-8, 10, 12, 20], [22, 40, 40, 40]).fit.gain_db == pytest.approx(30, 0.01)

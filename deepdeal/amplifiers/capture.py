@@ -8,8 +8,9 @@ from scipy import fft, linalg, optimize
 
 from .. import _inputs
 from ..units import to_db
+from .cleaning import slips
 from .interface import Signal, complex_samples
-from .smoothing import FittedCurve
+from .smoothing import DB, FittedCurve
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 256, 20_000_000
 _BINS = 64  # of amplitude; what varies within one is far below any capture's noise
@@ -67,7 +68,8 @@ def fit_capture(sent: ArrayLike, received: ArrayLike) -> tuple[FittedCurve, Capt
         raise ValueError(f"output does not follow input: {evm:.0%} of EVM is left. {_REMEDY}")
     if fault := _fault(explained[_INNER], y[_INNER], _REACH + max(round(delay), 0)):
         _inputs.warn(f"{fault}. That is counted in fit.evm, which is {evm:.1%}.")
-    if curve.compression_db < 0.5:  # short even of the 1 dB compression point
+    # Short even of the 1 dB compression point, and not clipping hard either.
+    if curve.compression_db < 1 and curve.rise_db(0.5) > 0.25:
         _inputs.warn(
             f"The gain falls by only {curve.compression_db:.1f} dB, so the top output, taken "
             "for saturation, is short of it. Drive harder, or are input and output swapped?"
@@ -116,10 +118,14 @@ def _curve_and_filter(x: Signal, y: Signal) -> tuple[FittedCurve, Signal]:
                 "input has a nearly constant amplitude, or too few to show a curve. Capture a "
                 "signal such as OFDM, or give a power sweep to from_sweep."
             )
-        gain, phase = np.hypot(real, imaginary) / power, np.unwrap(np.arctan2(imaginary, real))
+        # The top bins hold so few samples that one glitch there would pass for saturation.
+        level, gain = moment / power, np.hypot(real, imaginary) / power
+        good = ~slips(DB * np.log(level), DB * np.log(gain), slopes=[0])
+        power, level, gain = power[good], level[good], gain[good]
+        phase = np.unwrap(np.arctan2(imaginary, real)[good])
         weight = power / power.sum() * np.minimum(gain / gain.mean(), 1) ** 2
         knee = np.abs(y).max() / np.average(gain, weights=power)
-        curve = FittedCurve(moment / power, np.log(gain) + 1j * phase, weight, knee, noise=1e-9)
+        curve = FittedCurve(level, np.log(gain) + 1j * phase, weight, knee, noise=1e-9)
         shaped = _projected(curve.output_at(amplitude / curve.unit) * np.sign(x), y)
         explained = _filtered(shaped, y)
         unfiltered = y - explained + shaped

@@ -7,6 +7,7 @@ from ..units import Floats, from_db, to_db
 from .interface import Signal
 
 DB = 20 / np.log(10)  # per neper
+METER_DB = 0.02  # a power meter's scatter, which stands in where the rows are too few to tell
 _KNOTS = np.linspace(0, 1, 65) ** 2  # even in the amplitude, and finer than a sweep's steps
 # A spline's values at the knots: a level, a slope, and a change of slope at each inner knot.
 _BENDS = np.maximum(_KNOTS[:, None] - _KNOTS[1:-1], 0) * np.gradient(_KNOTS)[1:-1] ** 0.5
@@ -27,13 +28,14 @@ class Spline:
 
     def __init__(self, x: Floats, y: Floats, weight: Floats, corner: float, noise: float):
         self._corner, self._ends, size = corner, x[[0, -1]], _KNOTS.size
-        rows = np.column_stack([self._at(x, np.eye(size)), y]) * np.sqrt(weight)[:, None]
+        root = np.sqrt(np.maximum(weight, 1e-12))  # at exactly 0 a slope could be left open
+        rows = np.column_stack([self._at(x, np.eye(size)), y]) * root[:, None]
         # QR parts the straight line from the bends, whose SVD then serves every flexibility.
         r = np.asarray(np.linalg.qr(np.pad(rows, [(0, size), (0, 0)]), mode="r"))
         modes, strengths, _ = np.linalg.svd(r[2:-1, 2:-1])
         variances = 1 + np.outer(_FLEXIBILITIES, strengths**2)
         misfit = ((r[2:-1, -1] @ modes) ** 2 / variances).sum(axis=1) + r[-1, -1] ** 2
-        count = y.size - 2 + _PRIOR_ROWS
+        count = np.count_nonzero(weight) - 2 + _PRIOR_ROWS
         scatter = np.sqrt((misfit + _PRIOR_ROWS * noise**2) / count)
         likelihood = -count * np.log(scatter) - np.log(variances).sum(axis=1) / 2
         self.log_likelihood = likelihood.max() - np.log(abs(r[0, 0] * r[1, 1]))
@@ -83,6 +85,11 @@ class FittedCurve:
         held = np.minimum(scaled * self.unit, self._ends[1])
         size = np.minimum(held * np.exp(self.size(held)) / self.saturation, 1)
         return size * np.exp(1j * (self.phase(held) - self.phase(self._ends[0])))
+
+    def rise_db(self, last_db: float) -> float:
+        """How much the output rises over the last decibels of input."""
+        before, end = self.size(self._ends[1] * np.exp(np.array([-last_db, 0]) / DB))
+        return float(last_db + DB * (end - before))
 
     def trusted_ibo_db(self) -> int:
         """The back-off up to which 95% of the plausible curves have its SDR, within 1 dB."""
