@@ -5,10 +5,11 @@ from io import BytesIO
 import numpy as np
 import pytest
 import sympy as sp
+from matplotlib.figure import Figure
 from PIL import Image
 
 from deepdeal import display
-from deepdeal.display import Axis, Choice, Panel, Slider, explorer, output, settings
+from deepdeal.display import Axis, Choice, Panel, Slider, explorer, output, settings, still
 from deepdeal.display.panels import Frame
 from deepdeal.display.still import png
 
@@ -19,7 +20,7 @@ HOSTILE = '</script><img src=x onerror="alert(1)">'
 def shown(monkeypatch):
     outputs = []
     for module in explorer, output:
-        monkeypatch.setattr(module, "display", lambda item, **_: outputs.append(item))
+        monkeypatch.setattr(module, "display", lambda *items, **_: outputs.extend(items))
     return outputs
 
 
@@ -131,6 +132,12 @@ def test_the_book_gets_every_frame_and_labels_stay_text(shown, monkeypatch):
     assert shown[0]["image/png"].startswith(b"\x89PNG")
 
 
+def test_the_saved_picture_keeps_its_description_as_text(shown):
+    display.explore(slope, HOSTILE, gain=Slider("Gain", [1, 2]))
+    assert shown[1]["text/html"].count("<img") == 1
+    assert 'onerror="' not in shown[1]["text/html"]
+
+
 def test_live_controls_redraw():
     controls = {"gain": Slider("Gain", [1, 2])}
     box = explorer._widget(lambda at: Frame.of(slope(at[0], HOSTILE)), controls)
@@ -139,6 +146,31 @@ def test_live_controls_redraw():
     slider.index = 1
     assert bytes(image.value) != before
     assert "<img" not in readout.value
+
+
+def test_a_control_that_cannot_redraw_says_why(allowed):
+    gains = [1]
+    allowed(1, "0, 9")
+    box = explorer._widget(lambda at: Frame.of(slope(gains[at[0]])), {"g": Slider("G", [1, 2])})
+    slider, _, readout = box.children
+    slider.index = 1
+    assert "list index out of range. Run all the cells again" in readout.value
+    allowed(2, "0, 9")
+    slider.index = 0
+    assert "the settings have changed" in readout.value
+    allowed(1, "0, 9")
+    gains.append(2)
+    slider.index = 1
+    assert readout.value == "line"
+
+
+@pytest.mark.parametrize("users", [1, 2, 3])
+def test_an_axis_that_counts_has_whole_ticks(users):
+    axes = Figure().subplots()
+    counting = Axis("User", 0.4, users + 0.6, whole=True)
+    still._draw_panel(axes, Panel(counting, counting).points(1, 1), inches=6)
+    for ticks in axes.get_xticks(), axes.get_yticks():
+        assert [tick for tick in ticks if 0.4 < tick < users + 0.6] == [1, 2, 3][:users]
 
 
 def test_a_failure_at_an_extreme_is_raised_in_the_cell(shown):
@@ -167,7 +199,7 @@ def test_authors_mistakes_are_refused(call, error):
 @pytest.fixture
 def allowed(monkeypatch):
     """Run ``allow`` in a chapter of one setting, and return the setting as it is then."""
-    monkeypatch.setattr(settings, "stated", set())
+    monkeypatch.setattr(settings, "stated", {})
 
     def run(value, arguments):
         names = {"allow": display.allow, "x": value}

@@ -62,7 +62,7 @@ def edits_within_ranges(plan):
         return round(value) if whole else {0: low, 1: high}.get(place, value)
 
     def edit(line, names):
-        def move(name, *allowed, whole=False, count=None):
+        def move(name, *allowed, whole=False, count=()):
             place = next(places)
             if len(allowed) == 1:
                 names[name] = allowed[0][between(0, len(allowed[0]) - 1, place, True)]
@@ -103,7 +103,7 @@ def as_a_reader(monkeypatch, tmp_path):
     plt.switch_backend("agg")
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
     monkeypatch.setattr(still, "png", lambda *_, **__: b"")
-    monkeypatch.setattr(settings, "stated", set())
+    monkeypatch.setattr(settings, "stated", {})
     with mpl.rc_context():
         yield
 
@@ -166,7 +166,13 @@ def test_a_senseless_setting_stops_in_the_settings_cell(path, as_a_reader):
 
 @pytest.mark.parametrize(
     ("chapter", "edit"),
-    [("01", "users = 2"), ("14", "radius_m = 1000"), ("20", "required_db = 55")],
+    [
+        ("01", "users = 2"),
+        ("06", "shares = [0.5, 0.5, 0]"),
+        ("07", "shares = [0, 1, 0]"),
+        ("14", "radius_m = 1000"),
+        ("20", "required_db = 55"),
+    ],
 )
 def test_an_edit_that_readers_try_first_runs(chapter, edit, as_a_reader):
     (path,) = [path for path in NOTEBOOKS if path.stem.startswith(chapter)]

@@ -10,10 +10,7 @@ from numpy.typing import ArrayLike
 from . import settings
 from .output import folded_table
 
-_OTHER_INPUT = (
-    "This check was set for the book's own example, and need not hold for other input. "
-    "The chapter goes on."
-)
+_NOTE = "This check was set for the book's own example, and need not hold for other input."
 
 
 class Outcome(NamedTuple):
@@ -51,11 +48,10 @@ def check(*outcomes: Outcome) -> None:
     )
     edited = settings.stated and not proofreading()
     if failed and edited and all(outcome.tolerance != "exact" for outcome in failed):
-        print(_OTHER_INPUT)
+        print(_NOTE, "The chapter goes on.")
     elif failed:
-        raise AssertionError(
-            "; ".join(f"{o.label}: {o.error} (tolerance: {o.tolerance})" for o in failed)
-        )
+        faults = (f"{o.label}: {o.error} (tolerance: {o.tolerance})" for o in failed)
+        raise AssertionError("; ".join(faults))
 
 
 def identical(label: str, derived: Any, expected: Any) -> Outcome:
@@ -107,7 +103,4 @@ def quoted(text: str, value: float) -> None:
     number = as_number(text)
     half_digit = 0.5 * 10.0 ** int(number.as_tuple().exponent)
     if not abs(value - float(number)) <= half_digit:
-        raise AssertionError(
-            f"The text says {text}, but the code gives {value:.6g}. If you changed a setting, "
-            "that is to be expected: the text describes the original settings."
-        )
+        raise AssertionError(f"The text says {text}, but the code gives {value:.6g}.")

@@ -21,6 +21,7 @@ class Axis:
     low: float
     high: float
     log: bool = False
+    whole: bool = False  #: It counts something, such as users, so its ticks are whole numbers.
 
     def __post_init__(self) -> None:
         if not self.low < self.high or (self.log and self.low <= 0):

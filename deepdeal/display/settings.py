@@ -2,13 +2,12 @@
 
 import reprlib
 import sys
-from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-stated: set[str] = set()  # the settings that the running chapter lets its reader edit
+stated: dict[str, str] = {}  # the running chapter's settings, as they were last given
 
 
 class SettingError(ValueError):
@@ -22,9 +21,7 @@ def require(condition: object, reason: str) -> None:
         raise SettingError(reason)
 
 
-def allow(
-    name: str, *allowed: Any, whole: bool = False, count: Sequence[int] | None = None
-) -> None:
+def allow(name: str, *allowed: Any, whole: bool = False, count: tuple[int, ...] = ()) -> None:
     """Stop the cell, with a plain reason, unless the setting ``name`` lies in its range.
 
     ``allowed`` is the lowest and the highest number, or else one list of choices. ``count`` is
@@ -33,7 +30,7 @@ def allow(
     """
     names = sys._getframe(1).f_globals
     require(name in names, f"{name} is missing.")
-    stated.add(name)
+    stated[name] = repr(names[name])
     value, given = names[name], f", but it is {reprlib.repr(names[name])}."
     if len(allowed) == 1:
         matches = [c for c in allowed[0] if np.isscalar(value) and c == value]

@@ -46,10 +46,12 @@ def png(panels: list[Panel], dpi: int, footer: str = "") -> bytes:
 
 
 def _draw_panel(axes: Axes, panel: Panel, inches: float) -> None:
-    for name, axis in ("x", panel.x), ("y", panel.y):
+    for name, axis, ruler in ("x", panel.x, axes.xaxis), ("y", panel.y, axes.yaxis):
         if axis.log:
             axes.set(**{f"{name}scale": "log"})
-            getattr(axes, f"{name}axis").set_ticks(*log_ticks(axis))
+            ruler.set_ticks(*log_ticks(axis))
+        elif axis.whole or (name == "x" and any(mark.kind == "bars" for mark in panel.marks)):
+            ruler.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.set(**{f"{name}label": axis.label, f"{name}lim": (axis.low, axis.high)})
     axes.minorticks_off()
     axes.set_aspect("equal" if panel.equal_scales else "auto")
@@ -79,7 +81,6 @@ def _draw_mark(axes: Axes, mark: Mark, inches: float) -> None:
         across, up = np.array([[-0.4, 0.4, 0.4, -0.4], [0, 0, 1, 1]])[..., None]
         corners = np.transpose([x + across, y * up + np.asarray(mark.z)])
         axes.add_collection(PolyCollection(list(corners), label=label, facecolor=color))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         colours = LinearSegmentedColormap.from_list("terrain", TERRAIN)
         filled = axes.contourf(x, y, mark.z, levels=mark.levels, cmap=colours, extend="both")
