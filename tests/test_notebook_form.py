@@ -91,6 +91,13 @@ def test_every_figure_has_a_caption_and_alt_text(path):
     assert prose(path).count("**Figure.**") == len(figures)
 
 
+def test_the_text_suits_the_dark_theme_and_a_phone(path):
+    captions = " ".join(c["source"] for c in cells(path, "markdown") if "caption" in tags(c))
+    shades = re.findall(r"(?i)\b(?:pale|dark|lighte|bright|black|white)[erst]*\b", captions)
+    assert shades == [], "the dark theme swaps light and dark: name a hue, a place or a label"
+    assert "arrow key" not in prose(path)
+
+
 def test_quoted_numbers_stand_in_the_text(path):
     texts = [c.args[0] for cell in cells(path, "code") for c in calls(cell["source"], "quoted")]
     quoted = [text.value.lstrip("−-") for text in texts if isinstance(text, ast.Constant)]

@@ -15,7 +15,7 @@ from deepdeal.display.panels import Frame
 EXPLORER = re.compile(
     r'data-name="(\w+)">.*?<script type="application/json">(.*?)</script>', re.S
 )
-NOT_MENDED = ("10", "22", "23")
+NOT_MENDED = ("23",)
 
 
 def unpacked(value, pool):
