@@ -34,6 +34,7 @@ sphinx:
     calculator: book/_ext
     chapters: book/_ext
     crosslinks: book/_ext
+    docstrings: book/_ext
     execution: book/_ext
     offline: book/_ext
     phones: book/_ext
@@ -43,6 +44,10 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [answers.js, explorer.js, page.js]
+    # A Copy button takes the code alone: no prompts, and no output.
+    copybutton_prompt_text: '>>> |\.\.\. |\.\.\.$'
+    copybutton_prompt_is_regexp: true
+    copybutton_selector: div.highlight pre:not(.cell_output pre)
     html_scaled_image_link: false # a link would come between a picture and its image
     html_show_copyright: false
     language: en
