@@ -43,7 +43,7 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [answers.js, explorer.js, page.js]
+    html_js_files: [answers.js, dark.js, explorer.js, page.js, place.js, touch.js]
     # A Copy button takes the code alone: no prompts, and no output.
     copybutton_prompt_text: '>>> |\.\.\. |\.\.\.$'
     copybutton_prompt_is_regexp: true

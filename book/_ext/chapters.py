@@ -13,6 +13,7 @@ from sphinx.transforms import SphinxTransform
 
 _CALLOUTS = {"Try this.": "tip", "Caution.": "warning", "Beyond the paper.": "seealso"}
 _ROUTE = "One-hour route."
+_NOTATION = "book/notation"
 _LANDSCAPE = r"""
 ````{only} html
 ```{glue:any} landscape
@@ -101,6 +102,16 @@ def mark_route(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             title.parent.insert(title.parent.index(title) + 1, marker)
 
 
+def link_notation(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
+) -> None:
+    """In the header, which stays in view wherever the reader meets a symbol."""
+    if page.startswith("notebooks/") and _NOTATION in app.env.found_docs:
+        address = context["pathto"](_NOTATION)
+        link = {"type": "link", "url": address, "text": "Notation", "label": "notation-button"}
+        context["header_buttons"].insert(0, link)
+
+
 def bind_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """A browser may break the line after inline maths, and leave a full stop on its own."""
     if app.builder.format != "html":
@@ -130,5 +141,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", enliven_welcome)
     app.connect("doctree-resolved", mark_route)
     app.connect("doctree-resolved", bind_punctuation)
+    app.connect("html-page-context", link_notation, priority=900)
     app.add_transform(Restyle)
     return {"parallel_read_safe": True}

@@ -1,21 +1,12 @@
-// What the style sheet cannot do alone: dark figures, wide content, and downloads from disk.
+// What the style sheet cannot do alone: wide content, stacked panels, and downloads from disk.
 (() => {
   "use strict";
 
-  // Greys and tints turn from light to dark. The stronger a colour, the more of it is kept, so
-  // an algorithm has the same colour in both themes. A plain inversion would swap the two blues.
-  const DARK_FIGURES = `<svg width="0" height="0" aria-hidden="true" style="position: absolute">
-    <filter id="dark-figure" color-interpolation-filters="sRGB" x="0" y="0" width="1" height="1">
-      <feColorMatrix in="SourceGraphic" result="inverted"
-        values=".39 -.61 -.61 0 .92  -.61 .39 -.61 0 .935  -.61 -.61 .39 0 .96  0 0 0 1 0"/>
-      <feColorMatrix in="SourceGraphic" values="0 1 0 0 0  0 0 1 0 0  1 0 0 0 0  0 0 0 1 0"/>
-      <feBlend in2="SourceGraphic" mode="difference"/>
-      <feColorMatrix result="strength" values="0 0 0 0 0  0 0 0 0 0  0 0 0 0 0  .9 .9 .9 0 0"/>
-      <feComposite in="SourceGraphic" in2="strength" operator="in"/>
-      <feComposite in2="inverted" operator="over"/>
-    </filter></svg>`;
   const SCROLLING = "div.math, .highlight pre, .table-frame, .wide-picture";
   const LONG_CELL = 28; // characters
+  // "Left: ...", "(right)", "the left panel" or "on the right", but not "left out" or "is right".
+  const NAMES_A_PANEL =
+    /(^|\.\s+)(left|right):|[(,]\s*(left|right)[),]|\b(left|right)(-hand)?\s+(panel|plot)|\bon\s+the\s+(left|right)\b(?!\s+of\b)/i;
 
   const overflows = (box) => box.scrollWidth > box.clientWidth + 2;
 
@@ -50,6 +41,11 @@
     markEdge(box);
   }
 
+  function announce(article) {
+    document.dispatchEvent(new Event("page-fitted"));
+    article.dataset.fitted = "";
+  }
+
   async function watchWidths(article) {
     const boxes = [...article.querySelectorAll(SCROLLING)];
     await window.MathJax?.startup?.promise;
@@ -61,13 +57,13 @@
         if (widths.get(target) !== contentRect.width) requestAnimationFrame(() => fit(target));
         widths.set(target, contentRect.width);
       }
-      requestAnimationFrame(() => (article.dataset.fitted = ""));
+      requestAnimationFrame(() => announce(article));
     });
     for (const box of boxes) {
       observer.observe(box);
       box.addEventListener("scroll", () => markEdge(box), { passive: true });
     }
-    if (!boxes.length) article.dataset.fitted = "";
+    if (!boxes.length) announce(article);
   }
 
   // The script that offline.py wrote beside each download calls this.
@@ -93,10 +89,9 @@
   document.addEventListener("readystatechange", () => {
     const article = document.querySelector("article.bd-article");
     if (!article || document.readyState !== "interactive") return;
-    document.body.insertAdjacentHTML("beforeend", DARK_FIGURES);
     article.querySelectorAll("table").forEach(frame);
     for (const caption of article.querySelectorAll("figcaption"))
-      caption.classList.toggle("names-sides", /\b(left|right)\b/i.test(caption.textContent));
+      caption.classList.toggle("names-sides", NAMES_A_PANEL.test(caption.querySelector(".caption-text")?.textContent.trim()));
     document.querySelectorAll("a.btn-download-source-button").forEach(offerDownload);
     window.addEventListener("load", () => watchWidths(article));
   });

@@ -1,4 +1,3 @@
-import io
 import json
 import re
 from urllib.parse import unquote, urldefrag
@@ -6,12 +5,9 @@ from urllib.parse import unquote, urldefrag
 import numpy as np
 import pytest
 from independent import NOTEBOOKS, ROOT, cells
-from matplotlib.colors import to_rgb
-from PIL import Image
 from playwright.sync_api import expect
 
 from book._ext.publishing import standalone
-from deepdeal.display import COLOR
 
 PAGES = [*sorted(ROOT.glob("book/*.md")), *NOTEBOOKS]
 every_page = pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
@@ -43,6 +39,7 @@ def test_the_page_is_whole(page, site, path):
         assert pictures.count() == prose.count("**Figure.**")
         folded = article.locator("details.solution:not([open])")
         assert folded.count() == prose.count("#### Solution")
+        assert page.locator(".bd-header-article a[href$='notation.html']").is_visible()
         assert page.locator(f"a[href$='_sources/notebooks/{path.name}']").count() == 1
 
     for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
@@ -72,6 +69,14 @@ def test_plots_can_be_read_on_a_phone(phone):
     assert phone.locator(".xtick text[transform*='rotate(30']:visible").count() == 0
 
 
+@every_page
+def test_a_readout_shares_a_phones_screen_with_its_sliders(phone):
+    spans = phone.locator(".explorer").evaluate_all("""all => all.map(root =>
+        root.querySelector(".explorer-readout").getBoundingClientRect().top
+        - root.querySelector(".explorer-controls").getBoundingClientRect().bottom)""")
+    assert all(0 <= span < 450 for span in spans)  # one panel at most lies between them
+
+
 @pytest.mark.parametrize("width", [375, 1280])
 def test_a_round_cell_is_drawn_round(visit, width):
     edge = visit("notebooks/17-left-out.html", width).locator(".explorer .js-line").first
@@ -92,6 +97,34 @@ def test_a_caption_says_where_its_left_panel_has_gone(visit, chapter, width, exp
     captions = visit(f"notebooks/{chapter}.html", width).locator("figcaption")
     noted = "all => all.map(one => getComputedStyle(one, '::after').display === 'block')"
     assert captions.evaluate_all(noted) == expected
+
+
+CAPTIONS = {
+    "Left: one drop. Right: all of them.": True,
+    "EE (left) rises.": True,
+    "The water level (dotted, left).": True,
+    "Each curve meets its asymptote. On the\nright it is divided by that.": True,
+    "The right-hand panel is a detail.": True,
+    "Weakening with distance is left out.": False,
+    "The beam must be at right angles.": False,
+    "The design is nearly right: it loses 2%.": False,
+    "More power is to the left.": False,
+    "It peaks on the left of the dotted line.": False,
+}
+
+
+def test_only_a_caption_that_names_a_panel_is_told_of_its_place(visit):
+    page = visit("book/bibliography.html")
+    captions = (
+        f'<figcaption><span class="caption-text">{c}</span></figcaption>' for c in CAPTIONS
+    )
+    script = (ROOT / "book/_static/page.js").read_text("utf-8")
+    page.goto("about:blank")
+    page.set_content(
+        f'<script>{script}</script><article class="bd-article">{"".join(captions)}'
+    )
+    named = page.locator(".names-sides").all_text_contents()
+    assert named == [caption for caption, expected in CAPTIONS.items() if expected]
 
 
 def test_a_wide_table_keeps_its_columns_within_reach_on_a_phone(visit):
@@ -115,20 +148,6 @@ def test_a_wide_table_keeps_its_columns_within_reach_on_a_phone(visit):
     numbers.evaluate("box => box.scrollLeft = box.scrollWidth")
     assert first.bounding_box()["x"] == pytest.approx(before, abs=2)
     assert last.bounding_box()["x"] < 320
-
-
-def test_figures_turn_dark_and_the_algorithms_keep_their_colours(visit):
-    def pixels(element):
-        return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB")) / 255
-
-    page = visit("notebooks/12-equal-users.html")
-    page.evaluate("document.documentElement.dataset.theme = 'dark'")
-    still, explorer = page.locator("figure img").first, page.locator(".explorer-panels").first
-    assert np.median(pixels(still)) < 0.2 and np.median(pixels(explorer)) < 0.2
-    explorer.evaluate("panels => panels.replaceChildren()")
-    for name in "DEEP-DEAL", "DEEP", "DEAL", "optimize", "accent":
-        explorer.evaluate("(panels, colour) => panels.style.background = colour", COLOR[name])
-        assert pixels(explorer)[100, 100] == pytest.approx(to_rgb(COLOR[name]), abs=0.04), name
 
 
 @pytest.mark.parametrize("from_disk", [False, True])
