@@ -195,6 +195,11 @@ def test_a_demand_that_cannot_be_met_costs_only_its_drop(system, limit):
     assert ("over max_rate_bps" in str(caught[0].message)) == ("max_rate_bps" in limit)
 
 
+def test_a_demand_that_saturates_a_huge_array_is_proved_in_few_boxes():
+    proof = dd.certify([215, 220], dd.System("perfect", saturation_power_w=0.1), demand_bps=1e7)
+    assert proof.converged and proof.boxes < 10_000 and proof.allocation.ibo_db < -5
+
+
 def test_the_rates_of_an_answer_can_be_demanded():
     limits = {"max_antennas": 4, "max_power_w": 5}
     first = dd.optimize(TWO, **limits)

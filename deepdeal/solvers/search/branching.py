@@ -24,6 +24,7 @@ _FIRST_CUTS_DB = np.array([0.0, 6, 12, 20, 35])
 _FIRST_CUTS_OF_GAIN = np.array([6.0, 24, 96, 384, 3000])
 _HALVINGS = 2  # in a round. Fewer make more rounds, and more make more boxes
 _ASPECT = 0.5  # a box is cut across M if its array gain spans this part of its back-off, in dB
+_SATURATED_DB = -5.0  # below this back-off, what is left to change is in proportion to Ψ
 _IBO_MARGIN_DB = 1e-12  # so that rounding cannot leave an answer just below min_ibo_db
 _NARROWEST_DB = 1e-12  # floats cannot cut a box much finer
 
@@ -116,7 +117,9 @@ def _halved(boxes: Boxes, spent: int) -> Boxes:
     """Each box cut in two across its longer side, at the middle on a scale of decibels."""
     (hard_db, gentle_db), (few, many) = boxes.ibo_db, boxes.antennas
     gain_ratio = (many - spent) / (few - spent)
-    across_count = 10 * np.log10(gain_ratio) > _ASPECT * (gentle_db - hard_db)
+    # Deep in saturation the amplifiers hardly change, so there a decibel counts for less.
+    width_db = (gentle_db - hard_db) * np.minimum(from_db(gentle_db - _SATURATED_DB), 1)
+    across_count = 10 * np.log10(gain_ratio) > _ASPECT * width_db
     middle_db = (hard_db + gentle_db) / 2
     middle = np.minimum(spent + np.floor((few - spent) * np.sqrt(gain_ratio)), many - 1)
 

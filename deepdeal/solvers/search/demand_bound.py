@@ -19,6 +19,8 @@ from ..demand import awake_at_ceiling, demand_nats, shortest_awake
 from ..waterfilling import OVERFLOW
 from .bound import ROUNDING, amplifier_ends
 
+_HIGHEST_PRICE = 1e6  # any price gives a true bound, and a higher one magnifies rounding
+
 
 class DemandBound:
     """For a flat batch of users. EE is their total demand over the mean consumption."""
@@ -62,8 +64,10 @@ class DemandBound:
         draw, by_draw = _middle_and_slope(granted[2])
         awake, by_awake = self._awake_plane(drops, granted, antennas)
         least = self._least_awake[drops]
-        fits = (np.log(awake) - np.abs(by_awake).sum(axis=0) <= ROUNDING) & (least <= 1)
-        by_awake, awake = by_awake * (awake > least), np.maximum(awake, least)
+        overtime = np.log(awake) - ROUNDING
+        fits = (overtime <= np.abs(by_awake).sum(axis=0)) & (least <= 1)
+        slopes = np.multiply.outer([0, 1, 1], by_awake * (awake > least))  # part, side, box
+        awake = np.maximum(awake, least)
 
         # What the chains draw asleep, what waking adds to that, and the amplifiers.
         count, asleep_w = spent + gain, system.sleep_chain_power_w or 0
@@ -74,14 +78,25 @@ class DemandBound:
                 awake * draw * system.saturation_power_w,
             ]
         )
-        slopes = np.multiply.outer([0, 1, 1], by_awake)  # axes: part, side, box
         slopes[2, 0] += by_draw
         slopes[:, 1] += by_gain * gain / count
         total_w = system.static_power_w + parts_w.sum(axis=0) + 1e-200
-        together = np.abs((slopes * (parts_w / total_w)[:, None]).sum(axis=0)).sum(axis=0)
+        by_total = (slopes * (parts_w / total_w)[:, None]).sum(axis=0)
+        # Where the demand fits, ln a ≤ 0, so its plane may be added at any positive price. The
+        # best price is 0, or levels one side. That keeps the bound tight along the edge.
+        prices = -by_total / np.where(by_total * by_awake < 0, by_awake, np.inf)
+        change = np.max(
+            [
+                price * overtime - np.abs(by_total + price * by_awake).sum(axis=0)
+                for price in (0, *prices.clip(max=_HIGHEST_PRICE))
+            ],
+            axis=0,
+        )
         # In a large box it is better to take each part at its own best corner.
         apart_w = (parts_w * np.exp(-np.abs(slopes).sum(axis=1))).sum(axis=0)
-        lowest_w = np.maximum(total_w * np.exp(-together), system.static_power_w + apart_w)
+        lowest_w = np.maximum(
+            total_w * np.exp(change.clip(max=1)), system.static_power_w + apart_w
+        )
         return np.where(fits, lowest_w * (1 - ROUNDING) + 1e-200, np.inf)
 
     def _awake_plane(
