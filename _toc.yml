@@ -48,6 +48,7 @@ parts:
       - file: notebooks/24-many-cells
       - file: notebooks/25-real-station
       - file: notebooks/26-your-own-channels
+      - file: notebooks/27-light-traffic
   - caption: Reference
     chapters:
       - file: book/notation
