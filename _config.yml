@@ -40,10 +40,12 @@ sphinx:
     phones: book/_ext
     printing: book/_ext
     publishing: book/_ext
+    searching: book/_ext
   config:
     html_static_path: [book/_static]
+    templates_path: [book/_templates]
     html_css_files: [book.css]
-    html_js_files: [answers.js, dark.js, explorer.js, page.js, place.js, touch.js]
+    html_js_files: [answers.js, dark.js, explorer.js, marks.js, page.js, place.js, touch.js]
     # A Copy button takes the code alone: no prompts, and no output.
     copybutton_prompt_text: '>>> |\.\.\. |\.\.\.$'
     copybutton_prompt_is_regexp: true

@@ -24,7 +24,7 @@ WELCOME = "# Welcome to λ\n\n<!-- how to get the code -->\n\nIn a copy of the\n
 
 @pytest.fixture
 def book(tmp_path):
-    for folder in "deepdeal", "book/_ext", "book/_static":
+    for folder in "deepdeal", "book/_ext", "book/_static", "book/_templates":
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for name in "_config.yml", "requirements.txt":
         shutil.copy(ROOT / name, tmp_path)

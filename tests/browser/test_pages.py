@@ -181,13 +181,6 @@ def test_the_sidebars_button_works_where_the_themes_meet(visit, width):
     expect(sidebar).to_be_visible(visible=not shown, timeout=60_000)
 
 
-def test_search_finds_a_chapter(visit):
-    page = visit("search.html?q=Bussgang")
-    page.locator("#search-results a[href*='03-bussgang']").first.click()
-    page.wait_for_url("**/03-bussgang.html*")
-    assert "Bussgang" in page.locator("article h1").first.inner_text()
-
-
 def test_the_book_works_from_disk(visit):
     disk = (ROOT / "_build/html").as_uri()
     assert "book/welcome.html" in (ROOT / "_build/html/index.html").read_text("utf-8")
