@@ -36,6 +36,7 @@ sphinx:
     crosslinks: book/_ext
     docstrings: book/_ext
     execution: book/_ext
+    licences: book/_ext
     offline: book/_ext
     phones: book/_ext
     printing: book/_ext

@@ -24,9 +24,9 @@ WELCOME = "# Welcome to λ\n\n<!-- how to get the code -->\n\nIn a copy of the\n
 
 @pytest.fixture
 def book(tmp_path):
-    for folder in "deepdeal", "book/_ext", "book/_static", "book/_templates":
+    for folder in "deepdeal", "book/_ext", "book/_licences", "book/_static", "book/_templates":
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name in "_config.yml", "requirements.txt":
+    for name in "_config.yml", "LICENSE", "requirements.txt":
         shutil.copy(ROOT / name, tmp_path)
     (tmp_path / "_toc.yml").write_text(
         "format: jb-book\nroot: book/welcome\nchapters:\n- file: notebooks/one\n", "utf-8"

@@ -134,7 +134,7 @@ class Execution:
             page: _digest(common, files=[Path(env.doc2path(page))]) for page in env.found_docs
         }
         # The front page shows a chapter's explorer. Static files are copied only with a page.
-        static = _files_in(self.root / "book/_static")
+        static = _files_in(self.root / "book/_static", self.root / "book/_licences")
         keys[app.config.root_doc] = _digest(sorted(keys.items()), files=static)
         before, env.page_keys = getattr(env, "page_keys", {}), keys
         return [page for page in keys if keys[page] != before.get(page)]
