@@ -2,14 +2,15 @@
 
 import ast
 import re
-import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from book._ext.publishing import repository, standalone
 from deepdeal.display.answers import digest
 
-from .strip import NOTEBOOKS, Cell, Notebook, read, source, stripped, tags, write
+from .ownership import Folder
+from .strip import NOTEBOOKS, Cell, Notebook, chapters, encoded, read, source, stripped, tags
 
 OUTPUT = NOTEBOOKS.parent / "_build/handout"
 # Without a heading at the end, Run All stops inside the last hint and unfolds it.
@@ -101,14 +102,27 @@ def handout(notebook: Notebook) -> Notebook:
     return standalone(stripped(notebook | {"cells": cells}), repository())
 
 
-def write_handouts(paths: list[Path], folder: Path) -> None:
-    """Data files go along with the chapters."""
-    others = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__")
-    shutil.copytree(NOTEBOOKS, folder, ignore=others, dirs_exist_ok=True)
-    for path in paths:
-        write(handout(read(path)), folder / path.name)
+def _data_files() -> Iterator[Path]:
+    for path in sorted(NOTEBOOKS.rglob("*")):
+        hidden = any(
+            p.startswith((".", "__pycache__")) for p in path.relative_to(NOTEBOOKS).parts
+        )
+        if path.is_file() and path.suffix != ".ipynb" and not hidden:
+            yield path
+
+
+def write_handouts(paths: list[Path], folder: Path) -> list[str]:
+    """Data files go along. Returns the names of those files that somebody's work has kept."""
+    files = {
+        path.relative_to(NOTEBOOKS).as_posix(): path.read_bytes() for path in _data_files()
+    }
+    files |= {path.name: encoded(handout(read(path))) for path in paths}
+    target = Folder(folder)
+    return [name for name, content in files.items() if not target.write(name, content)]
 
 
 if __name__ == "__main__":
-    write_handouts(sorted(NOTEBOOKS.glob("*.ipynb")), OUTPUT)
+    if kept := write_handouts(chapters(), OUTPUT):
+        print("Kept these as they are, since they may hold answers:", *kept, sep="\n  ")
+        print("For a fresh copy, rename the file or the folder, and run this again.")
     print(f"The handouts are in {OUTPUT}")

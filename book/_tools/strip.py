@@ -1,6 +1,7 @@
 """Undo what running and saving does to the notebooks: ``python -m book.strip``."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,20 @@ def read(path: Path) -> Notebook:
     return json.loads(path.read_text("utf-8"))
 
 
-def write(notebook: Notebook, path: Path) -> None:
+def encoded(notebook: Notebook) -> bytes:
     """In Jupyter's own layout, so that saving changes no line needlessly."""
-    text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
-    path.write_text(text + "\n", "utf-8", newline="\n")
+    return f"{json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)}\n".encode()
+
+
+def write(notebook: Notebook, path: Path) -> None:
+    path.write_bytes(encoded(notebook))
+
+
+def chapters(folder: Path = NOTEBOOKS) -> list[Path]:
+    """Those in the table of contents. Any other notebook there is somebody's own."""
+    contents = (folder.parent / "_toc.yml").read_text("utf-8")
+    listed = re.findall(r"file: notebooks/([\w-]+)", contents)
+    return [path for path in sorted(folder.glob("*.ipynb")) if path.stem in listed]
 
 
 def source(cell: Cell) -> str:
@@ -51,8 +62,14 @@ def stripped(notebook: Notebook) -> Notebook:
     return notebook | {"cells": cells, "metadata": dict(_METADATA)}
 
 
-if __name__ == "__main__":
-    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
-        if (clean := stripped(read(path))) != read(path):
+def strip(folder: Path) -> None:
+    for path in sorted(folder.glob("*.ipynb")):
+        if path not in chapters(folder):
+            print(f"Left {path.name} as it is, since _toc.yml does not list it")
+        elif (clean := stripped(read(path))) != read(path):
             write(clean, path)
             print(f"Stripped {path.name}")
+
+
+if __name__ == "__main__":
+    strip(NOTEBOOKS)
