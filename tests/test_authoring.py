@@ -1,5 +1,6 @@
 """The commands for authors and lecturers: bibliography, handout, strip and lab."""
 
+import asyncio
 import copy
 import json
 import re
@@ -10,8 +11,9 @@ from book.handout import handout
 from book.strip import source, stripped
 from independent import NOTEBOOKS, ROOT
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from tornado.web import HTTPError
 
-from book import lab, references
+from book import lab, lab_reference, references
 
 
 def code(text, *tags):
@@ -108,3 +110,20 @@ def test_the_start_page_leads_to_every_chapter():
     targets = {((ROOT / lab.START).parent / link).resolve() for link in links}
     assert all(target.is_file() for target in targets)
     assert targets > {path.resolve() for path in NOTEBOOKS}
+
+
+def test_jupyterlab_gets_the_reference_with_docstrings_and_cannot_save_it(tmp_path):
+    text, page = (ROOT / lab_reference.PAGE).read_text("utf-8"), tmp_path / lab_reference.PAGE
+    page.parent.mkdir()
+    page.write_text(text, "utf-8")
+    contents = lab_reference.Contents(root_dir=str(tmp_path))
+    model = asyncio.run(contents.get(lab_reference.PAGE))
+    shown = model["content"]
+    assert not re.search(r"(?m)eval-rst|^\.\. |:members:|:(func|class|math):|[( ]_\w+=", shown)
+    names = re.findall(r"auto(?:class|function):: (?:\S+::)?(\w+)", text)
+    for name in *names, "CustomAmplifier.from_sweep", "link.simulate", "experiments.compare":
+        assert f"#### `{name}`" in shown
+    assert "- `energy_efficiency`: EE" in shown and "- `loss_db`: " in shown
+    with pytest.raises(HTTPError):
+        asyncio.run(contents.save(model, lab_reference.PAGE))
+    assert page.read_text("utf-8") == text

@@ -16,8 +16,8 @@ _INTRODUCTION = """\
 Open a chapter and choose *Run ▸ Run All Cells*. The [welcome page](../book/welcome.md) has a
 plan for lectures.
 
-- **To change a chapter,** edit the cell of settings near its top and run it again. The figures
-  follow. The text keeps describing the original settings.
+- **To change a chapter,** edit the cell of settings near its top, and run all cells again. The
+  figures follow. The text keeps describing the original settings.
 - **Folded cells** hold the plotting, and the proofreading that the book's build does. Hints and
   solutions unfold with the arrow beside their heading.
 - **Afterwards,** `make strip` clears the outputs that JupyterLab saved, and `make handout`
@@ -56,6 +56,7 @@ if __name__ == "__main__":
             f"--ServerApp.root_dir={ROOT}",  # so that links to book/ work
             f"--LabApp.default_url=/lab/tree/{START}",
             f"--LabApp.app_settings_dir={ROOT / 'book/_lab'}",  # shows Markdown rendered
+            "--ServerApp.contents_manager_class=book.lab_reference.Contents",
             *sys.argv[1:],
         ]
     )

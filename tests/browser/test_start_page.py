@@ -28,6 +28,13 @@ def lab(browser, tmp_path, tmp_path_factory):
         yield page
 
 
+def test_the_reference_shows_its_docstrings(lab):
+    lab.locator(f".jp-MarkdownViewer {LINK}[href*='api.md']").click()
+    page = lab.locator(".jp-MarkdownViewer:visible", has_text="Size limits")
+    expect(page.locator("h4", has_text="optimize").first).to_be_attached(timeout=120_000)
+    assert "autoclass" not in page.text_content()
+
+
 def test_from_the_start_page_to_a_saved_chapter_and_a_citation(lab, tmp_path):
     lab.locator(f".jp-MarkdownViewer {LINK}[href*='03-bussgang']").click()
     run_all_cells(lab)
