@@ -40,7 +40,7 @@ class Batch:
         drops = np.unravel_index(positions[index], self.shape)
 
         def pick(value: Any) -> Any:
-            if isinstance(value, bool | float | list):  # the same for all drops
+            if isinstance(value, bool | float | list | None):  # the same for all drops
                 return value
             return per_drop(value[drops]) if isinstance(value, np.ndarray) else value[drops]
 
@@ -67,7 +67,7 @@ class Allocation(Batch):
     antennas: PerDrop
     """M."""
     ibo_db: PerDrop
-    """The input back-off Ψ, in dB."""
+    """The input back-off Ψ = M P_max / P, in dB."""
     consumed_w: PerDrop
     """P_tot."""
     shares: np.ndarray
@@ -83,6 +83,9 @@ class Allocation(Batch):
     """a, the fraction of the time in which the station sends. It is 1 unless there is a demand
     and the station can sleep. ``rates_bps`` and ``consumed_w`` are means over all the time. The
     power, the back-off, the shares and the SNDRs hold while it is awake."""
+    amplifier_ibo_db: np.ndarray | None = field(default=None, kw_only=True)
+    """On a :class:`Channel`, each amplifier's own back-off, on a last axis as long as the
+    array. It is infinite for those that are off. ``None`` where all are driven alike."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -114,8 +117,11 @@ class Allocation(Batch):
             columns = {
                 name: np.broadcast_to(value, self.shape)
                 for name, value in vars(self).items()
-                if name not in _PER_USER and isinstance(value, int | float | np.ndarray)
+                if isinstance(value, int | float | np.ndarray)
+                and np.ndim(value) <= len(self.shape)
             }
+            if self.amplifier_ibo_db is not None:
+                columns["lowest_ibo_db"] = self.amplifier_ibo_db.min(axis=-1)
             columns["sum_rate_bps"] = self.rates_bps.sum(axis=-1)
             columns["users_served"] = (self.rates_bps > 0).sum(axis=-1)
         index = pandas.MultiIndex.from_product([range(size) for size in shape], names=names)
@@ -130,6 +136,8 @@ class Allocation(Batch):
         sleep = (
             {} if np.all(self.awake == 1) else {"awake": (100 * self.awake, "% of the time")}
         )
+        each_db = self.amplifier_ibo_db
+        busiest = {} if each_db is None else {"lowest back-off": (each_db.min(axis=-1), "dB")}
         return verdict | {
             "energy efficiency": (self.energy_efficiency / 1e3, "kbit/J"),
             "sum rate": (self.rates_bps.sum(axis=-1) / 1e6, "Mbit/s"),
@@ -137,6 +145,7 @@ class Allocation(Batch):
             "transmit power": (self.power_w, "W"),
             "antennas": (self.antennas, ""),
             "back-off": (self.ibo_db, "dB"),
+            **busiest,
             **sleep,
             "users served": ((self.rates_bps > 0).sum(axis=-1), f"of {users}"),
         }

@@ -1,5 +1,7 @@
 """The model's public calls: the score of an operating point, and its slopes."""
 
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from . import _inputs
@@ -9,6 +11,18 @@ from .limits import Limits
 from .point import Point
 from .system import System, system_or_default
 from .users import Users
+
+
+def checked_arguments(arguments: dict[str, Any]) -> tuple[System, Users, Limits]:
+    """From a public call's `locals()`. The records' fields are picked from them by name, so a
+    setting that a call takes cannot be left behind."""
+
+    def fields_of(record: Any) -> dict[str, Any]:
+        return {name: arguments[name] for name in record.__match_args__ if name in arguments}
+
+    system = system_or_default(arguments["system"])
+    users = Users.checked(arguments["loss_db"], system, **fields_of(Users))
+    return system, users, Limits.checked(system, users, **fields_of(Limits))
 
 
 def checked_losses(loss_db: ArrayLike, system: System | None) -> tuple[System, Users]:
@@ -64,26 +78,10 @@ def evaluate(
     >>> print(dd.evaluate([120, 165], power_w=[40, 400], antennas=4, max_power_w=200).feasible)
     [ True False]
     """
+    system, users, limits = checked_arguments(locals())
     power_w = _inputs.power(power_w, allow_zero=True)
-    system = system_or_default(system)
-    users = Users.checked(
-        loss_db,
-        system,
-        demand_bps=demand_bps,
-        weights=weights,
-        min_rate_bps=min_rate_bps,
-        max_rate_bps=max_rate_bps,
-    )
-    limits = Limits.checked(
-        system,
-        users,
-        max_power_w=max_power_w,
-        min_ibo_db=min_ibo_db,
-        min_antennas=min_antennas,
-        max_antennas=max_antennas,
-    )
     point = Point.checked(system, users, power_w=power_w, antennas=antennas, shares=shares)
-    return point.silent_unless(point.users.regular).allocation(limits=limits)
+    return point.silent_unless(point.users.regular).allocation(point.users.regular, limits)
 
 
 def f_p(

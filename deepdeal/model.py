@@ -15,6 +15,7 @@ from .system import System, nulls
 from .units import Floats
 
 REFERENCE_IBO_DB = 6.0
+SILENT_BACK_OFF = 1e200  # stands in for the infinite back-off at P = 0
 _MOST_NATS = 200.0  # far beyond any array's reach, and short of overflow
 
 
@@ -51,7 +52,7 @@ def budget(system: System, users: int, antennas: Any, power_w: Any, response: An
     )
 
 
-def mean_consumed_w(system: System, antennas: Floats, awake: Floats, awake_w: Floats) -> Floats:
+def mean_consumed_w(system: System, antennas: Any, awake: Floats, awake_w: Floats) -> Floats:
     """Of a station that draws `awake_w` for the fraction `awake`, and then sleeps."""
     asleep_w = system.static_power_w + antennas * (system.sleep_chain_power_w or 0)
     return awake * awake_w + (1 - awake) * asleep_w

@@ -1,7 +1,10 @@
 """An operating point: what it achieves, and the slopes of its energy efficiency."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
@@ -9,24 +12,24 @@ from numpy.typing import ArrayLike
 
 from . import _inputs
 from .allocation import Allocation, per_drop
+from .beams import Beams
 from .channel import report_singular
-from .limits import ROUNDING, Limits
+from .limits import Limits
 from .model import (
     REFERENCE_IBO_DB,
+    SILENT_BACK_OFF,
     Budget,
     Floors,
     back_off_at,
     bps_per_nat,
     budget,
     in_band,
-    mean_consumed_w,
     power_at,
 )
+from .outcome import outcome
 from .system import System, nulls
 from .units import Floats, from_db, to_db
 from .users import Users
-
-_SILENT_BACK_OFF = 1e200  # stands in for the infinite back-off at P = 0
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Point:
         return self.users.floors(self.system)
 
     def budget(self) -> Budget:
-        audible_w = power_at(self.system, _SILENT_BACK_OFF, self.antennas)
+        audible_w = power_at(self.system, SILENT_BACK_OFF, self.antennas)
         power_w = np.maximum(self.power_w, audible_w)
         response = self.system.amplifier.moments(
             back_off_at(self.system, power_w, self.antennas)
@@ -106,49 +109,54 @@ class Point:
         each = watts.per_user()
         return each.signal_w * self.shares / self.floors.at(each)
 
-    def _rates_bps(self, sndr: Floats) -> Floats:
-        return bps_per_nat(self.system, self.users.count) * np.log1p(sndr)
+    def each_with_beams(self) -> Iterator[tuple[tuple[int, ...], Beams]]:
+        """The index of each regular point on a `Channel`, and its beams, which points share."""
+        channel, drop = self.users.channel, self.users.drop
+        assert channel is not None and drop is not None
+        indices = map(tuple, np.argwhere(self.users.regular))
+        keyed = sorted(((int(drop[i][0]), int(self.antennas[i])), i) for i in indices)
+        for key, group in groupby(keyed, itemgetter(0)):
+            beams = Beams(self.system, channel, *key)
+            yield from ((index, beams) for _, index in group)
+
+    def _on_beams(self) -> tuple[Floats, Floats, Floats]:
+        """The SNDRs, the consumption, and the back-off of each amplifier of the array."""
+        assert self.users.channel is not None
+        sndr, consumed_w = np.zeros(self.shares.shape), np.array(self.budget().consumed_w)
+        drives_w = np.zeros((*self.users.shape, self.users.channel.antennas))
+        for index, beams in self.each_with_beams():
+            if (power_w := np.asarray(self.power_w[index])) > 0:
+                shares = self.shares[index]
+                floors, consumed_w[index] = beams.floors(
+                    power_w, shares, beams.coupling(shares)
+                )
+                sndr[index] = shares / floors
+                drives_w[index][: beams.antennas] = power_w * shares @ beams.spread
+        return sndr, consumed_w, to_db(self.system.saturation_power_w) - to_db(drives_w)
 
     def allocation(
         self, feasible: ArrayLike = True, limits: Limits | None = None
     ) -> Allocation:
         """The record. What is not `feasible`, or breaks a limit, costs infinite watts."""
-        users, watts = self.users, self.budget()
-        sndr = self._sndr(watts)
-        rates = self._rates_bps(sndr)
         ibo_db = to_db(self.antennas * self.system.saturation_power_w) - to_db(self.power_w)
-        kept = users.regular & feasible
+        if self.users.uniform:
+            watts, each_db = self.budget(), None
+            sndr, awake_w = self._sndr(watts), watts.consumed_w
+        else:
+            sndr, awake_w, each_db = self._on_beams()
         if limits is not None:
-            kept = kept & limits.kept(self.power_w, self.antennas, ibo_db)
-        if users.min_rate_bps is not None:
-            met = rates >= users.min_rate_bps * (1 - ROUNDING)
-            rates, kept = np.maximum(rates, met * users.min_rate_bps), kept & met.all(axis=-1)
-        if users.max_rate_bps is not None:
-            rates = np.minimum(rates, users.max_rate_bps)
-        awake, consumed_w = np.ones(users.shape), watts.consumed_w
-        if users.demand_bps is not None:
-            needed = np.max(users.demand_bps / np.maximum(rates, 1e-200), axis=-1)
-            kept = kept & (needed <= 1 + ROUNDING)
-            rates = np.where(
-                kept[..., None], users.demand_bps, np.minimum(rates, users.demand_bps)
-            )
-            if self.system.sleep_chain_power_w is not None:
-                awake = np.where(kept, np.minimum(needed, 1), 1)
-                consumed_w = mean_consumed_w(self.system, self.antennas, awake, consumed_w)
-        counted = rates if users.weights is None else users.weights * rates
-        consumed_w = np.where(kept, consumed_w, np.inf)
+            busiest_db = ibo_db if each_db is None else each_db.min(axis=-1)
+            feasible = limits.kept(self.power_w, self.antennas, busiest_db) & feasible
+        found = outcome(self.system, self.users, self.antennas, sndr, awake_w, feasible)
         whole = (self.antennas % 1 == 0).all()
         return Allocation(
-            energy_efficiency=per_drop(counted.sum(axis=-1) / np.maximum(consumed_w, 1e-200)),
+            **{name: per_drop(value) for name, value in found._asdict().items()},
             power_w=per_drop(np.array(self.power_w)),
             antennas=per_drop(self.antennas.astype(np.int64 if whole else float)),
             ibo_db=per_drop(ibo_db),
-            consumed_w=per_drop(consumed_w),
             shares=np.array(self.shares),
             sndr=sndr,
-            rates_bps=rates,
-            feasible=per_drop(kept),
-            awake=per_drop(awake),
+            amplifier_ibo_db=each_db,
         )
 
     def silent_unless(self, sending: np.ndarray) -> Self:
@@ -161,7 +169,9 @@ class Point:
     def efficiency(self) -> Floats:
         """The paper's EE, which the slopes below belong to: it has no weights or limits."""
         watts = self.budget()
-        return self._rates_bps(self._sndr(watts)).sum(axis=-1) / watts.consumed_w
+        return (bps_per_nat(self.system, self.users.count) * np.log1p(self._sndr(watts))).sum(
+            axis=-1
+        ) / watts.consumed_w
 
     def power_slope(self, power_w: Floats) -> Floats:
         """f_P at another power."""

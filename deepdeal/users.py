@@ -36,6 +36,7 @@ class Users:
     weights: Floats | None = None
     demand_bps: Floats | None = None
     channel: Channel | None = None
+    uniform: bool = True  # whether the distortion is the paper's
     drop: np.ndarray | None = None  # the flat index of each user's drop in the channel
     relative_gain: Floats | None = None  # g_k / ((M - K) β_k); 0 where that is singular
 
@@ -46,7 +47,7 @@ class Users:
             _check_channel(loss_db, system)
             noise_w = system.noise_power_w * from_db(loss_db.loss_db)
             drop = np.arange(noise_w.size).reshape(noise_w.shape) // noise_w.shape[-1]
-            users = cls(noise_w, channel=loss_db, drop=drop)
+            users = cls(noise_w, channel=loss_db, uniform=loss_db.uniform_distortion, drop=drop)
         else:
             users = cls(system.noise_power_w * from_db(_checked_losses(loss_db, system)))
         if system.coherence_symbols is not None and system.coherence_symbols <= users.count:
@@ -188,7 +189,7 @@ def _check_channel(channel: Channel, system: System) -> None:
         if getattr(system, name) != covered:
             raise ValueError(
                 f"{name} is {getattr(system, name)!r}, but the formula for a Channel covers "
-                f"only zero forcing with perfect knowledge. Set it to {covered!r}, or use "
-                "link.simulate."
+                "only zero forcing with perfect knowledge. Otherwise each user's floor depends "
+                f"on the others' beams. Set it to {covered!r}, or use link.simulate."
             )
     refuse_too_few_antennas(channel)

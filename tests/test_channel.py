@@ -60,7 +60,8 @@ def test_the_sndr_takes_the_mean_gain_of_the_antennas_in_use():
     error_w = 2 / 3 * response.distortion * 500 + 0.05**2 * useful_w
     beta = np.mean(np.abs(h[..., :6]) ** 2, axis=(0, 2))
     g = 1 / (np.abs(np.linalg.pinv(h[..., :6])) ** 2).sum(axis=1).mean(axis=0)
-    found = dd.evaluate(dd.Channel(h), system, power_w=500, antennas=6, shares=shares)
+    channel = dd.Channel(h, uniform_distortion=True)
+    found = dd.evaluate(channel, system, power_w=500, antennas=6, shares=shares)
     expected = shares * g * useful_w / (system.noise_power_w + beta * error_w)
     assert found.sndr == pytest.approx(expected, rel=1e-7)
 
@@ -74,8 +75,8 @@ def test_the_sndr_takes_the_mean_gain_of_the_antennas_in_use():
         (dd.System(RAPP), {"min_rate_bps": [1e6, 3e7, 6e7]}),
     ],
 )
-def test_the_optimum_is_that_of_a_scan(system, limits):
-    channel = dd.Channel(H)
+def test_the_proved_optimum_is_that_of_a_scan(system, limits):
+    channel = dd.Channel(H, uniform_distortion=True)
     counts = np.arange(4, limits.get("max_antennas", 12) + 1)
     ibo_db = np.linspace(limits.get("min_ibo_db", -5), 35, 401)
 
@@ -275,9 +276,14 @@ def test_twins_or_a_blocked_user_cost_only_their_drop():
     with pytest.raises(ValueError, match="same channel"):
         dd.optimize(dd.Channel(twins))
     with pytest.warns(RuntimeWarning, match="same channel"):
-        proof = dd.certify(dd.Channel([blocked, H, twins, 0 * H]))
+        proof = dd.certify(dd.Channel([blocked, H, twins, 0 * H], uniform_distortion=True))
     assert proof.allocation.feasible.tolist() == [False, True, False, False]
-    assert proof.allocation[1].power_w == pytest.approx(dd.optimize(dd.Channel(H)).power_w)
+    alone = dd.optimize(dd.Channel(H, uniform_distortion=True))
+    assert proof.allocation[1].power_w == pytest.approx(alone.power_w)
+    with pytest.warns(RuntimeWarning, match="same channel"):
+        found = dd.optimize(dd.Channel([blocked, H, twins, 0 * H]))
+    assert found.feasible.tolist() == [False, True, False, False]
+    assert found[1].power_w == pytest.approx(dd.optimize(dd.Channel(H)).power_w)
 
 
 @pytest.mark.parametrize(

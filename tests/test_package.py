@@ -18,7 +18,8 @@ LAYERS = [
     {"system", "cell", *(path.stem for path in ROOT.glob("deepdeal/channel*.py"))},
     {"allocation", "model"},
     {"users"},
-    {"limits"},
+    {"limits", "beams"},
+    {"outcome"},
     {"point"},
     {"evaluation"},
     {"solvers"},
@@ -89,8 +90,8 @@ def test_no_module_uses_anothers_private_names():
         names = {alias.name for node in imports for alias in node.names}
         names |= set(re.findall(r"\.(_[a-z]\w*[a-z])\(", source))
         own = set(re.findall(r"(?:def |self\.)(_\w+)", source))
-        # The last two are a NamedTuple's and sys's, and public in spite of their names.
-        allowed = own | {"_inputs", "_replace", "_make", "_getframe"}
+        # The last four are a NamedTuple's and sys's, and public in spite of their names.
+        allowed = own | {"_inputs", "_replace", "_make", "_asdict", "_getframe"}
         assert {name for name in names if name.startswith("_")} <= allowed, path
 
 

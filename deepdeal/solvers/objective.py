@@ -9,8 +9,8 @@ from ..model import Budget, bps_per_nat
 from ..system import System
 from ..units import Floats
 from ..users import Users
+from .shares import water_depths, weighted_depths
 from .sorted_floors import SortedFloors
-from .waterfilling import water_depths, weighted_depths
 
 
 class Objective:

@@ -9,83 +9,20 @@ from .. import _inputs
 from ..allocation import Allocation
 from ..batches import chunks, warn_unless
 from ..channel import Channel
+from ..evaluation import checked_arguments
 from ..model import Budget
 from ..point import Point
-from ..system import System, system_or_default
-from ..units import Floats
+from ..system import System
 from ..users import Users
-from .demand import awake_at_ceiling, demand_split
-
-# A minimum SNDR is raised by this fraction, so that rounding cannot leave a user just below it.
-_MARGIN = 1e-12
-# Reserves fit if they overflow by no more than this, so an answer's own rates are feasible. It
-# is more than the bound grants for rounding, which leaves no box undecided for ever.
-OVERFLOW = 1e-11
-_LEAST_WEIGHT = 1e-100  # for 0: such a user gets only what nobody else can use
-
-
-def water_depths(floors_w: Floats, budget_w: Floats) -> Floats:
-    """Each user's part of the budget, with the users on the last axis."""
-    # Measured from the lowest floor, lest a small budget be lost beside a huge noise.
-    heights_w = floors_w - floors_w.min(axis=-1, keepdims=True)
-    # Spread over too few or too many of the lowest floors, the water stands too high.
-    served = np.arange(1, floors_w.shape[-1] + 1)
-    levels_w = (budget_w + np.sort(heights_w).cumsum(axis=-1)) / served
-    return np.maximum(levels_w.min(axis=-1, keepdims=True) - heights_w, 0)
-
-
-def weighted_depths(
-    floors_w: Floats, budget_w: Floats, weights: Floats | None, room_w: Floats | None
-) -> Floats:
-    """Likewise. A user gets its weight times the level, less its floor, up to its room."""
-    widths = np.ones(()) if weights is None else np.maximum(weights, _LEAST_WEIGHT)
-    room_w = np.minimum(budget_w, np.inf if room_w is None else room_w)
-    starts = floors_w / widths
-    starts -= starts.min(axis=-1, keepdims=True)
-    ends = starts + room_w / widths
-    # Between the levels at which some user starts or is full, all depths are linear.
-    levels = np.sort(np.concatenate([starts, ends], axis=-1))
-
-    def depths_at(place: np.ndarray) -> tuple[Floats, Floats]:
-        level = np.take_along_axis(levels, np.minimum(place, levels.shape[-1] - 1), axis=-1)
-        depths_w = np.where(level >= ends, room_w, np.maximum(level - starts, 0) * widths)
-        return depths_w, depths_w @ np.ones((depths_w.shape[-1], 1))
-
-    # A binary search for the last of those levels that the budget reaches.
-    place, candidates = np.zeros(budget_w.shape, dtype=int), levels.shape[-1]
-    while step := candidates // 2:
-        place += step * (depths_at(place + step)[1] <= budget_w)
-        candidates -= step
-    (low_w, low_sum_w), (high_w, high_sum_w) = depths_at(place), depths_at(place + 1)
-    rise_w = np.where(high_sum_w > low_sum_w, high_sum_w - low_sum_w, np.inf)
-    return low_w + (high_w - low_w) * ((budget_w - low_sum_w) / rise_w)
-
-
-def split(
-    system: System, users: Users, floors_w: Floats, signal_w: Floats
-) -> tuple[Floats, Floats]:
-    """The best shares, and the part of the signal, or of the time, that the users need.
-
-    The SNDRs are clip(w_k level / z_k - 1, Γ_k, Γ_max). Power that nobody can use is shared
-    out in proportion, and so is a shortage.
-    """
-    if users.demand_bps is not None:
-        return demand_split(system, users, floors_w / signal_w)
-    min_sndr, max_sndr = users.sndr_range(system)
-    # Each user first gets its reserve, which raises its floor. The rest goes on top.
-    reserved_w = min_sndr * (1 + _MARGIN) * floors_w
-    needed_w = reserved_w.sum(axis=-1, keepdims=True)
-    raised_w, spare_w = floors_w + reserved_w, np.maximum(signal_w - needed_w, 0)
-    if users.weights is None and max_sndr is None:
-        given_w = reserved_w + water_depths(raised_w, spare_w)
-    else:
-        room_w = None if max_sndr is None else (max_sndr - min_sndr) * floors_w
-        given_w = reserved_w + weighted_depths(raised_w, spare_w, users.weights, room_w)
-    return given_w / given_w.sum(axis=-1, keepdims=True), (needed_w / signal_w)[..., 0]
+from .demand import awake_at_ceiling
+from .on_beams.filling import settled
+from .shares import OVERFLOW, split
 
 
 def water_filled(point: Point) -> tuple[Point, np.ndarray]:
     """The point with its best shares, and whether they give the users what they must have."""
+    if not point.users.uniform:
+        return _water_filled_on_beams(point)
     users = point.users.reshaped((-1,))
     columns = [np.reshape(part, (-1, 1)) for part in point.budget()]
     shares, needed = np.empty(users.noise_w.shape), np.empty(users.shape)
@@ -97,10 +34,19 @@ def water_filled(point: Point) -> tuple[Point, np.ndarray]:
     return replace(point, shares=shares.reshape(point.users.noise_w.shape)), fits
 
 
+def _water_filled_on_beams(point: Point) -> tuple[Point, np.ndarray]:
+    shares, fits = np.array(point.shares), np.zeros(point.users.shape, dtype=bool)
+    for index, beams in point.each_with_beams():
+        users, power_w = point.users[index], np.asarray(point.power_w[index])
+        shares[index], fits[index] = settled(beams, users, power_w, shares[index])
+    return replace(point, shares=shares), fits
+
+
 def filled(point: Point) -> Allocation:
     """The record of a point with its best shares; silent where the rates cannot be met."""
     point, fits = water_filled(point)
-    return point.silent_unless(fits & point.users.regular).allocation(fits)
+    feasible = fits & point.users.regular
+    return point.silent_unless(feasible).allocation(feasible)
 
 
 def warn_of_infeasible(met: ArrayLike, users: Users, solver: str, remedy: str) -> None:
@@ -134,15 +80,7 @@ def water_fill(
     >>> print(dd.water_fill([140, 150, 170], **point, min_rate_bps=1e6).shares.round(2))
     [0.28 0.15 0.56]
     """
-    system = system_or_default(system)
-    users = Users.checked(
-        loss_db,
-        system,
-        demand_bps=demand_bps,
-        weights=weights,
-        min_rate_bps=min_rate_bps,
-        max_rate_bps=max_rate_bps,
-    )
+    system, users, _ = checked_arguments(locals())
     point = Point.checked(system, users, power_w=_inputs.power(power_w), antennas=antennas)
     allocation = filled(point)
     met = allocation.feasible | ~point.users.regular

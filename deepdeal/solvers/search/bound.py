@@ -13,7 +13,7 @@ from ...model import Budget, budget
 from ...system import nulls
 from ...units import NEPERS_PER_DB, Floats
 from ..objective import Objective
-from ..waterfilling import OVERFLOW
+from ..shares import OVERFLOW
 
 _BETTER = np.array([[1], [-1], [-1]])  # more signal, less distortion, less draw
 ROUNDING = 1e-12  # granted to each of the three, for the errors of floating point

@@ -16,7 +16,7 @@ from ...system import System, nulls
 from ...units import Floats
 from ...users import Users
 from ..demand import awake_at_ceiling, demand_nats, shortest_awake
-from ..waterfilling import OVERFLOW
+from ..shares import OVERFLOW
 from .bound import ROUNDING, amplifier_ends
 
 _HIGHEST_PRICE = 1e6  # any price gives a true bound, and a higher one magnifies rounding

@@ -1,5 +1,7 @@
 """`optimize` and `certify`: one search, with and without its bound."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,12 +9,14 @@ from ... import _inputs
 from ...allocation import Allocation, per_drop
 from ...batches import chunks, reported, warn_unless
 from ...channel import Channel, report_singular
+from ...evaluation import checked_arguments
 from ...limits import ROUNDING, Limits
 from ...model import power_at
 from ...point import Point
-from ...system import System, system_or_default
+from ...system import System
 from ...units import from_db
 from ...users import Users
+from ..on_beams.counts import best_on_beams
 from ..waterfilling import warn_of_infeasible, water_filled
 from .branching import branch_and_bound
 from .certificate import Certificate, Round
@@ -60,6 +64,10 @@ def optimize(
     The proof is over the K users as listed. Zero forcing spends an antenna on a null for every
     one of them, even for a user who gets no power. So leaving such a user out of ``loss_db``
     can raise the EE, and the search does not try that.
+
+    On a :class:`Channel`, each amplifier has its own drive, its distortion is followed to each
+    user, and ``min_ibo_db`` holds for the busiest one. That answer is **not proved**: it comes
+    from a search over counts and back-offs. ``Channel(h, uniform_distortion=True)`` is proved.
 
     A drop whose limits cannot be met gets ``feasible=False``, no power, an EE of 0 and an
     infinite ``consumed_w``. The call then warns once.
@@ -109,26 +117,24 @@ def optimize(
     >>> print(f"{quiet.consumed_w:.0f} W, awake for {quiet.awake:.0%} of the time")
     421 W, awake for 14% of the time
     """
-    system = system_or_default(system)
-    users = Users.checked(
-        loss_db,
-        system,
-        demand_bps=demand_bps,
-        weights=weights,
-        min_rate_bps=min_rate_bps,
-        max_rate_bps=max_rate_bps,
+    system, users, limits = checked_arguments(locals())
+    if users.uniform:
+        proof = _proved("optimize", system, users, limits, 1e-6, _MOST_BOXES, None, progress)
+        return proof.allocation
+    flat = users.reshaped((-1,))
+    regular = users.with_antennas(system, np.full(users.shape, limits.max_antennas)).regular
+    report_singular(regular, "at every antenna count")
+    answers = [
+        best_on_beams(system, flat[one.start], limits)
+        for one in reported(chunks(regular.size, 1, 1), "optimize", progress)
+    ]
+    antennas = np.array([count for count, _ in answers], dtype=float)
+    merit, power_w, shares = map(np.array, zip(*(trial for _, trial in answers), strict=True))
+    found = merit > 0
+    point = Point(system, flat.with_antennas(system, antennas), power_w, antennas, shares)
+    return _answer(
+        "optimize", point.reshaped(users.shape), limits, found.reshape(users.shape), regular
     )
-    limits = Limits.checked(
-        system,
-        users,
-        max_power_w=max_power_w,
-        min_ibo_db=min_ibo_db,
-        min_antennas=min_antennas,
-        max_antennas=max_antennas,
-    )
-    return _solve(
-        "optimize", system, users, limits, 1e-6, _MOST_BOXES, False, progress
-    ).allocation
 
 
 def certify(
@@ -155,6 +161,10 @@ def certify(
     with 1e-12 allowed for rounding. For a :class:`CustomAmplifier` it applies to the
     interpolated moments.
 
+    On a :class:`Channel` it solves, scores and proves the paper's uniform distortion, and
+    ``min_ibo_db`` then limits only the mean back-off. It warns where that overrates the answer
+    by more than 1%, unless the channel has ``uniform_distortion=True``.
+
     The search goes on to a gap of 1e-10 where that takes under 5000 boxes, as it nearly always
     does, and otherwise stops at ``rtol``. Each drop may examine ``max_boxes`` boxes, but at
     least one for each antenna count of a :class:`Channel`. If those run out, the bound is
@@ -164,47 +174,35 @@ def certify(
     >>> proof.allocation.antennas, proof.gap <= 1e-9
     (4, True)
     """
-    system = system_or_default(system)
-    users = Users.checked(
-        loss_db,
-        system,
-        demand_bps=demand_bps,
-        weights=weights,
-        min_rate_bps=min_rate_bps,
-        max_rate_bps=max_rate_bps,
-    )
-    limits = Limits.checked(
-        system,
-        users,
-        max_power_w=max_power_w,
-        min_ibo_db=min_ibo_db,
-        min_antennas=min_antennas,
-        max_antennas=max_antennas,
-    )
+    system, users, limits = checked_arguments(locals())
     rtol = _inputs.number("rtol", rtol, 1e-9, 1, "Give a fraction, such as 1e-4.")
     max_boxes = _inputs.count("max_boxes", max_boxes)
     if record and users.shape:
         raise ValueError(f"record needs a single drop, got drops of the shape {users.shape}.")
-    return _solve("certify", system, users, limits, rtol, max_boxes, record, progress)
+    rounds: list[Round] | None = [] if record else None
+    uniform = replace(users, uniform=True)
+    proof = _proved("certify", system, uniform, limits, rtol, max_boxes, rounds, progress)
+    if not users.uniform:
+        _warn_if_overrated(system, users, proof.allocation)
+    return proof
 
 
-def _solve(
+def _proved(
     solver: str,
     system: System,
     users: Users,
     limits: Limits,
     rtol: float,
     max_boxes: int,
-    record: bool,
+    rounds: list[Round] | None,
     progress: bool,
 ) -> Certificate:
     problem = Problem.of(system, users, limits)
     regular = np.isin(np.arange(problem.drops), problem.drop).reshape(users.shape)
     report_singular(regular, "at every antenna count")
-    rounds: list[Round] = []
     aim = 0.99 * rtol  # since the allocation is scored anew, with other rounding
     answers = [
-        branch_and_bound(problem.part(part), aim, max_boxes, rounds if record else None)
+        branch_and_bound(problem.part(part), aim, max_boxes, rounds)
         for part in reported(chunks(problem.drops, 1, _DROPS_AT_ONCE), solver, progress)
     ]
     found, ibo_db, antennas, bound, boxes = (
@@ -214,24 +212,48 @@ def _solve(
     # A power that is on its limit, but for rounding, is put there.
     power_w = np.where(power_w > limits.max_power_w * (1 - 1e-13), limits.max_power_w, power_w)
     point = Point(system, users.with_antennas(system, antennas), power_w, antennas, np.empty(0))
-    idle = users.demand_bps is not None and ~users.demand_bps.any(axis=-1)
-    best = (
-        water_filled(point)[0].silent_unless(found > 0).allocation((found > 0) | idle, limits)
-    )
+    best = _answer(solver, water_filled(point)[0], limits, found > 0, regular)
     if (wrong := best.energy_efficiency > bound * (1 + ROUNDING)).any():
         raise RuntimeError(
             f"{solver} found an answer above its own bound{_inputs.in_drop(wrong)}, so it has "
             "proved nothing. That is a fault in deepdeal, or in an Amplifier of your own."
         )
     bound = np.maximum(bound, best.energy_efficiency)
-    system.amplifier.warn_if_unmeasured(ibo_db[found > 0])
     converged = bound <= best.energy_efficiency * (1 + rtol)
     remedy = "The bound holds, but is loose. Raise certify's max_boxes or rtol."
     warn_unless(converged, f"{solver} did not converge", remedy)
-    warn_of_infeasible(
-        best.feasible | ~regular,
-        users,
-        solver,
-        "Ask for less, or raise max_antennas or max_power_w if the site allows.",
+    return Certificate(
+        best, per_drop(bound), per_drop(converged), per_drop(boxes), rounds or []
     )
-    return Certificate(best, per_drop(bound), per_drop(converged), per_drop(boxes), rounds)
+
+
+def _answer(
+    solver: str, point: Point, limits: Limits, found: np.ndarray, regular: np.ndarray
+) -> Allocation:
+    """The record, and its warnings. A drop with no demand at all is feasible in silence."""
+    demand_bps = point.users.demand_bps
+    idle = np.False_ if demand_bps is None else ~demand_bps.any(axis=-1)
+    best = point.silent_unless(found & ~idle).allocation(found | idle, limits)
+    point.system.amplifier.warn_if_unmeasured(np.extract(found & ~idle, best.ibo_db))
+    remedy = "Ask for less, or raise max_antennas or max_power_w if the site allows."
+    warn_of_infeasible(best.feasible | ~regular, point.users, solver, remedy)
+    return best
+
+
+def _warn_if_overrated(system: System, users: Users, answer: Allocation) -> None:
+    """For an answer of the uniform model, by the bits per joule that it sends while awake."""
+    count, power_w = np.asarray(answer.antennas, dtype=float), np.asarray(answer.power_w)
+    users = replace(users, min_rate_bps=None, demand_bps=None).with_antennas(system, count)
+    promised, real = (
+        np.ravel(
+            Point(system, some, power_w, count, answer.shares).allocation().energy_efficiency
+        )
+        for some in (replace(users, uniform=True), users)
+    )
+    if (wrong := promised > 1.01 * real).any():
+        _inputs.warn(
+            f"certify proves the model of uniform distortion, which overrates its answer in "
+            f"{wrong.sum()} of {wrong.size} cases: this Channel delivers as little as "
+            f"{min(real[wrong] / promised[wrong]):.0%} of it. Use optimize, or "
+            "Channel(h, uniform_distortion=True)."
+        )

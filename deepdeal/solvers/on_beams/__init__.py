@@ -1,0 +1,1 @@
+"""Solvers for a `Channel`. Its floors depend on the shares, so nothing here is proved."""
