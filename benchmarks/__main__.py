@@ -2,9 +2,10 @@
 
 import sys
 
-from .solvers import channels, comparison, scaling, settings
+from .channels import channel_scaling, channels
+from .solvers import comparison, limits, scaling, settings
 
-for table in comparison, settings, scaling, channels:
+for table in comparison, settings, limits, scaling, channels, channel_scaling:
     if table.__name__ in (sys.argv[1:] or [table.__name__]):
         print(f"\n{table.__name__}\n")
         for index, row in enumerate(table()):

@@ -103,21 +103,35 @@ def settings() -> Rows:
         yield [name, *times, *(f"{count:.0f}" for count in boxes)]
 
 
-def channels() -> Rows:
-    """One drop of 1200 subcarriers, 16 users and 128 antennas."""
-    loss_db = np.linspace(110, 150, 16)
-    fading = np.random.default_rng(0).normal(size=(1200, 16, 128, 2)) @ [1, 1j]
-    h = fading * dd.from_db(-loss_db[:, None] / 2) / np.sqrt(2)
-    known = dd.Channel(h)
-    dd.optimize(known)
-    works: dict[str, Work] = {
-        "`optimize(Channel(h))`": lambda: dd.optimize(dd.Channel(h)),
-        "Again, on the same `Channel`": lambda: dd.optimize(known),
+def limits() -> Rows:
+    """Each setting against the plain call, on 1000 drops within 1 km and 64 antennas."""
+    sleeper = dd.System(sleep_chain_power_w=2.5)
+    cases: dict[int, dict[str, dict[str, Any]]] = {
+        16: {
+            "`max_power_w=200`": {"max_power_w": 200},
+            "`weights` from 1 to 4": {"weights": np.linspace(1, 4, 16)},
+            "`max_rate_bps=100e6`": {"max_rate_bps": 100e6},
+        },
+        8: {
+            "`demand_bps=5e6`": {"demand_bps": 5e6},
+            "The same, with sleep": {"demand_bps": 5e6, "system": sleeper},
+        },
     }
-    yield ["Call", "Seconds", "Times the first", "Peak memory over `h`'s"]
-    for name, seconds, ratio, _ in zip(works, *in_turns([*works.values()], 3), strict=True):
-        memory = peak_megabytes(works[name]) * 1e6 / h.nbytes
-        yield [name, f"{seconds:.2g}", f"{ratio:.2g}", f"{memory:.2f}"]
+    yield ["Users", "Setting", "ms a drop", "Times the plain call", "Peak MB"]
+    for users, named in cases.items():
+        solve, named = (
+            partial(dd.optimize, dd.random_cell(users, 1000), max_antennas=64),
+            {"None": {}} | named,
+        )
+        works: list[Work] = [partial(solve, **given) for given in named.values()]
+        for name, work, seconds, ratio, _ in zip(named, works, *in_turns(works), strict=True):
+            yield [
+                f"{users}",
+                name,
+                f"{seconds:.2f}",
+                f"{ratio:.1f}",
+                f"{peak_megabytes(work):.0f}",
+            ]
 
 
 def scaling() -> Rows:
