@@ -7,14 +7,13 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from ..allocation import Allocation
-from ..batches import chunks, warn_unless
+from ..batches import chunks
 from ..channel import Channel
 from ..evaluation import checked_arguments
 from ..model import Budget
 from ..point import Point
 from ..system import System
-from ..users import Users
-from .demand import awake_at_ceiling
+from .answer import warn_of_infeasible
 from .on_beams.filling import settled
 from .shares import OVERFLOW, split
 
@@ -47,13 +46,6 @@ def filled(point: Point) -> Allocation:
     point, fits = water_filled(point)
     feasible = fits & point.users.regular
     return point.silent_unless(feasible).allocation(feasible)
-
-
-def warn_of_infeasible(met: ArrayLike, users: Users, solver: str, remedy: str) -> None:
-    asked = "min_rate_bps" if users.demand_bps is None else "demand_bps"
-    if (awake_at_ceiling(users) > 1).any():
-        remedy += " Some demands are over max_rate_bps."
-    warn_unless(met, f"{solver} cannot meet {asked}", f"They have feasible=False. {remedy}")
 
 
 def water_fill(

@@ -4,10 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...allocation import Allocation
+from ...batches import chunks, reported
 from ...beams import Beams
+from ...channel import report_singular
 from ...limits import Limits
+from ...point import Point
 from ...system import System
 from ...users import Users
+from ..answer import answer
 from .tuning import Trial, on_grid, tuned
 
 # Between two counts, EE is taken to stay under the better one's, times their ratio to this
@@ -16,7 +21,25 @@ _ROUGHNESS = 0.5
 _WORTH_TRYING = 1.002  # counts that cannot gain this factor are left out
 
 
-def best_on_beams(system: System, users: Users, limits: Limits) -> tuple[int, Trial]:
+def searched(system: System, users: Users, limits: Limits, progress: bool) -> Allocation:
+    """`optimize`, one drop at a time."""
+    flat = users.reshaped((-1,))
+    regular = users.with_antennas(system, np.full(users.shape, limits.max_antennas)).regular
+    report_singular(regular, "at every antenna count")
+    answers = [
+        _best_count(system, flat[one.start], limits)
+        for one in reported(chunks(regular.size, 1, 1), "optimize", progress)
+    ]
+    antennas = np.array([count for count, _ in answers], dtype=float)
+    merit, power_w, shares = map(np.array, zip(*(trial for _, trial in answers), strict=True))
+    found = merit > 0
+    point = Point(system, flat.with_antennas(system, antennas), power_w, antennas, shares)
+    return answer(
+        "optimize", point.reshaped(users.shape), limits, found.reshape(users.shape), regular
+    )
+
+
+def _best_count(system: System, users: Users, limits: Limits) -> tuple[int, Trial]:
     """The best antenna count of a single drop, and its point."""
     assert users.channel is not None and users.drop is not None
     channel, drop = users.channel, int(users.drop[0])
@@ -48,11 +71,11 @@ def best_on_beams(system: System, users: Users, limits: Limits) -> tuple[int, Tr
         best = tried[max(tried, key=merit)]
 
     # Tune the best counts. What tuning has gained at one, it may gain twice over at the next.
-    answer, gain = (fewest, nothing), 1.0
+    chosen, gain = (fewest, nothing), 1.0
     for count in sorted(tried, key=merit, reverse=True):
-        if merit(count) * gain**2 <= _WORTH_TRYING * max(answer[1].merit, 0):
+        if merit(count) * gain**2 <= _WORTH_TRYING * max(chosen[1].merit, 0):
             break
         trial = tuned(Beams(system, channel, drop, count), users, limits, tried[count])
         gain = max(gain, trial.merit / merit(count))
-        answer = max(answer, (count, trial), key=lambda pair: pair[1].merit)
-    return answer
+        chosen = max(chosen, (count, trial), key=lambda pair: pair[1].merit)
+    return chosen

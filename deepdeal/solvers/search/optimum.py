@@ -2,28 +2,18 @@
 
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _inputs
-from ...allocation import Allocation, per_drop
-from ...batches import chunks, reported, warn_unless
-from ...channel import Channel, report_singular
+from ...allocation import Allocation
+from ...channel import Channel
 from ...evaluation import checked_arguments
-from ...limits import ROUNDING, Limits
-from ...model import power_at
-from ...point import Point
 from ...system import System
-from ...units import from_db
-from ...users import Users
-from ..on_beams.counts import best_on_beams
-from ..waterfilling import warn_of_infeasible, water_filled
-from .branching import branch_and_bound
+from ..on_beams.counts import searched
 from .certificate import Certificate, Round
-from .problem import Problem
+from .proof import proved, warn_if_overrated
 
 _MOST_BOXES = 10_000_000
-_DROPS_AT_ONCE = 256  # enough boxes in a round to outweigh NumPy's cost for a call
 
 
 def optimize(
@@ -119,22 +109,9 @@ def optimize(
     """
     system, users, limits = checked_arguments(locals())
     if users.uniform:
-        proof = _proved("optimize", system, users, limits, 1e-6, _MOST_BOXES, None, progress)
+        proof = proved("optimize", system, users, limits, 1e-6, _MOST_BOXES, None, progress)
         return proof.allocation
-    flat = users.reshaped((-1,))
-    regular = users.with_antennas(system, np.full(users.shape, limits.max_antennas)).regular
-    report_singular(regular, "at every antenna count")
-    answers = [
-        best_on_beams(system, flat[one.start], limits)
-        for one in reported(chunks(regular.size, 1, 1), "optimize", progress)
-    ]
-    antennas = np.array([count for count, _ in answers], dtype=float)
-    merit, power_w, shares = map(np.array, zip(*(trial for _, trial in answers), strict=True))
-    found = merit > 0
-    point = Point(system, flat.with_antennas(system, antennas), power_w, antennas, shares)
-    return _answer(
-        "optimize", point.reshaped(users.shape), limits, found.reshape(users.shape), regular
-    )
+    return searched(system, users, limits, progress)
 
 
 def certify(
@@ -181,79 +158,7 @@ def certify(
         raise ValueError(f"record needs a single drop, got drops of the shape {users.shape}.")
     rounds: list[Round] | None = [] if record else None
     uniform = replace(users, uniform=True)
-    proof = _proved("certify", system, uniform, limits, rtol, max_boxes, rounds, progress)
+    proof = proved("certify", system, uniform, limits, rtol, max_boxes, rounds, progress)
     if not users.uniform:
-        _warn_if_overrated(system, users, proof.allocation)
+        warn_if_overrated(system, users, proof.allocation)
     return proof
-
-
-def _proved(
-    solver: str,
-    system: System,
-    users: Users,
-    limits: Limits,
-    rtol: float,
-    max_boxes: int,
-    rounds: list[Round] | None,
-    progress: bool,
-) -> Certificate:
-    problem = Problem.of(system, users, limits)
-    regular = np.isin(np.arange(problem.drops), problem.drop).reshape(users.shape)
-    report_singular(regular, "at every antenna count")
-    aim = 0.99 * rtol  # since the allocation is scored anew, with other rounding
-    answers = [
-        branch_and_bound(problem.part(part), aim, max_boxes, rounds)
-        for part in reported(chunks(problem.drops, 1, _DROPS_AT_ONCE), solver, progress)
-    ]
-    found, ibo_db, antennas, bound, boxes = (
-        np.concatenate(parts).reshape(users.shape) for parts in zip(*answers, strict=True)
-    )
-    power_w = np.asarray(power_at(system, from_db(ibo_db), antennas))
-    # A power that is on its limit, but for rounding, is put there.
-    power_w = np.where(power_w > limits.max_power_w * (1 - 1e-13), limits.max_power_w, power_w)
-    point = Point(system, users.with_antennas(system, antennas), power_w, antennas, np.empty(0))
-    best = _answer(solver, water_filled(point)[0], limits, found > 0, regular)
-    if (wrong := best.energy_efficiency > bound * (1 + ROUNDING)).any():
-        raise RuntimeError(
-            f"{solver} found an answer above its own bound{_inputs.in_drop(wrong)}, so it has "
-            "proved nothing. That is a fault in deepdeal, or in an Amplifier of your own."
-        )
-    bound = np.maximum(bound, best.energy_efficiency)
-    converged = bound <= best.energy_efficiency * (1 + rtol)
-    remedy = "The bound holds, but is loose. Raise certify's max_boxes or rtol."
-    warn_unless(converged, f"{solver} did not converge", remedy)
-    return Certificate(
-        best, per_drop(bound), per_drop(converged), per_drop(boxes), rounds or []
-    )
-
-
-def _answer(
-    solver: str, point: Point, limits: Limits, found: np.ndarray, regular: np.ndarray
-) -> Allocation:
-    """The record, and its warnings. A drop with no demand at all is feasible in silence."""
-    demand_bps = point.users.demand_bps
-    idle = np.False_ if demand_bps is None else ~demand_bps.any(axis=-1)
-    best = point.silent_unless(found & ~idle).allocation(found | idle, limits)
-    point.system.amplifier.warn_if_unmeasured(np.extract(found & ~idle, best.ibo_db))
-    remedy = "Ask for less, or raise max_antennas or max_power_w if the site allows."
-    warn_of_infeasible(best.feasible | ~regular, point.users, solver, remedy)
-    return best
-
-
-def _warn_if_overrated(system: System, users: Users, answer: Allocation) -> None:
-    """For an answer of the uniform model, by the bits per joule that it sends while awake."""
-    count, power_w = np.asarray(answer.antennas, dtype=float), np.asarray(answer.power_w)
-    users = replace(users, min_rate_bps=None, demand_bps=None).with_antennas(system, count)
-    promised, real = (
-        np.ravel(
-            Point(system, some, power_w, count, answer.shares).allocation().energy_efficiency
-        )
-        for some in (replace(users, uniform=True), users)
-    )
-    if (wrong := promised > 1.01 * real).any():
-        _inputs.warn(
-            f"certify proves the model of uniform distortion, which overrates its answer in "
-            f"{wrong.sum()} of {wrong.size} cases: this Channel delivers as little as "
-            f"{min(real[wrong] / promised[wrong]):.0%} of it. Use optimize, or "
-            "Channel(h, uniform_distortion=True)."
-        )
