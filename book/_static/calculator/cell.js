@@ -48,7 +48,7 @@ calculator.cell = (() => {
     dots.classList.toggle("calc-crowd", users.length > MOST_LABELLED);
     users.forEach(({ lossDb, bearing }, k) => {
       const [dot, angle] = [dots.children[k], (bearing * Math.PI) / 180];
-      const rate = !ratesBps ? "" : ratesBps[k] ? quantity(ratesBps[k], "bit/s") : "no data";
+      const rate = !ratesBps ? "" : ratesBps[k] ? quantity(ratesBps[k], "bit/s") : "not served";
       const across = 50 + radiusAt(lossDb) * Math.sin(angle);
       dot.style.left = `${across}%`;
       dot.style.top = `${50 - radiusAt(lossDb) * Math.cos(angle)}%`;

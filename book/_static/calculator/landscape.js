@@ -39,7 +39,9 @@ calculator.landscape = (() => {
     const counts = Array.from({ length: most - fewest + 1 }, (_, i) => fewest + i);
     const taken = [];
     for (const step of [500, 100, 50, 10, 5, 1])
-      for (const count of counts.filter((m) => m % step === 0))
+      for (const count of counts.filter(
+        (m) => m % step === 0 && (m < 10 * step || most - fewest < 15 * step),
+      ))
         if (taken.every((other) => Math.abs(x.at(other) - x.at(count)) > 38)) taken.push(count);
     for (const count of taken) {
       add(group, "path", { d: `M${x.at(count)} ${BOTTOM}v4`, class: "calc-frame" });
@@ -108,23 +110,19 @@ calculator.landscape = (() => {
     const [start, end] = [x.low, x.high].map((m) => y.at(model.powerAt(m, rule_ibo_db)));
     add(group, "path", { d: `M${LEFT} ${start}L${RIGHT} ${end}`, class: "calc-rule" });
     const slant = (Math.atan2(end - start, RIGHT - LEFT) * 180) / Math.PI;
-    const along = `translate(${RIGHT} ${end}) rotate(${slant}) translate(-14 -6)`;
-    add(
-      group,
-      "text",
-      { transform: along, class: "calc-end calc-label" },
-      `${rule_ibo_db} dB rule`,
-    );
     drawTicks(group);
+    // The rule's name stands at the end that is further from the optimum.
+    const middle = best && x.at(best.antennas) > (LEFT + RIGHT) / 2 ? 48 : RIGHT - LEFT - 40;
+    const transform = `translate(${LEFT} ${start}) rotate(${slant}) translate(${middle} -6)`;
+    add(group, "text", { transform, class: "calc-label" }, `${rule_ibo_db} dB rule`);
+
+    const peak = part("peak");
+    peak.replaceChildren();
     if (!best?.power_w) return;
     const [cx, cy] = [x.at(best.antennas), y.at(best.power_w)];
-    add(group, "circle", { cx, cy, r: 6.5, class: "calc-optimum" });
-    add(
-      group,
-      "text",
-      { x: clamp(cx, LEFT + 34, RIGHT - 34), y: cy + 22, class: "calc-label" },
-      "Optimum",
-    );
+    add(peak, "circle", { cx, cy, r: 6.5, class: "calc-optimum" });
+    const spot = { x: clamp(cx, LEFT + 34, RIGHT - 34), y: cy + 22 };
+    add(group, "text", { ...spot, class: "calc-label" }, "Optimum");
   }
 
   // A point is [antennas, watts]. This is the nearest one on the landscape.

@@ -13,9 +13,11 @@ calculator.report = (() => {
     ibo_db: (value) => (value < Infinity ? `${value.toFixed(1).replace("-", "−")}\u00a0dB` : "–"),
     awake: percent,
     sum_rate_bps: (value) => quantity(value, "bit/s"),
-    kwh_per_year: (value) => `${Number(short(value)).toLocaleString("en")}\u00a0kWh`,
+    kwh_per_year: (value) =>
+      `${Number(short(value)).toLocaleString("en").replaceAll(",", "\u202f")}\u00a0kWh`,
     rates_bps: (value) => (value ? quantity(value, "bit/s") : "0"),
-    shares: (value) => `${(100 * value).toFixed(value > 0 && value < 0.1 ? 1 : 0)}%`,
+    shares: (value) =>
+      value > 0 && value < 0.001 ? "< 0.1%" : `${+(100 * value).toFixed(value < 0.1 ? 1 : 0)}%`,
     sndr: (value) => (value ? FORMATS.ibo_db(10 * Math.log10(value)) : "–"),
   };
   const INFEASIBLE = { energy_efficiency: 0, power_w: 0, consumed_w: Infinity }; // as in the package
@@ -66,7 +68,7 @@ calculator.report = (() => {
       min_ibo_db !== null && best.ibo_db < min_ibo_db + 1e-4 && "The back-off is at its minimum.",
       !demand_bps &&
         unserved &&
-        `${unserved} of the ${best.rates_bps.length} users ${unserved > 1 ? "get" : "gets"} no data, ` +
+        `${unserved} of the ${best.rates_bps.length} users ${unserved > 1 ? "are" : "is"} not served (hollow on the map), ` +
           "because the power buys more bits elsewhere.",
       demand_bps &&
         sleep_chain_power_w === null &&
