@@ -10,15 +10,19 @@ endif
 BIN := .venv/bin
 READY := .venv/ready
 ESLINT := .venv/eslint
-PYTEST := $(BIN)/pytest --numprocesses logical --maxprocesses 8
+PARALLEL := --numprocesses logical --maxprocesses 8
+PYTEST := $(BIN)/pytest $(PARALLEL)
 BOOK_TESTS := browser test_authoring.py test_building.py test_crosslinks.py \
 	test_listing.py test_notebook_edits.py test_notebook_form.py test_platforms.py \
 	test_route.py
+MINIMUM_TESTS := bound capture cell channel channel_files channel_order custom_amplifier demand \
+	inputs limits link model optimum paper_solvers reference_optima released results stored \
+	sweep system
 LOCALE_TESTS := authoring crosslinks notebook_form package platforms route
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book chapter page bibliography handout strip lab test test-package
-.PHONY: test-locale colab lint pdf bench bench-build clean
+.PHONY: test-minimum test-locale colab lint pdf bench bench-build clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror
@@ -48,6 +52,13 @@ test: $(READY)
 test-package: $(READY)
 	$(PYTEST) -p no:nbval tests deepdeal $(addprefix --ignore=tests/,$(BOOK_TESTS)) \
 		-k "not installed_elsewhere and not pages_examples"
+
+# On the oldest NumPy and SciPy that pyproject.toml allows. A stored measured amplifier holds a
+# SciPy spline, which another SciPy cannot read, so two of those tests are left out.
+test-minimum: $(READY)
+	$(BIN)/python .ci/minimum.py $(PARALLEL) -p no:nbval deepdeal \
+		$(patsubst %,tests/test_%.py,$(MINIMUM_TESTS)) \
+		-k "not (a_stored_system_is_solved and (sweep or capture))"
 
 # Windows does not read and write UTF-8 unless it is told to. Nor does Python in this locale.
 test-locale: $(READY)
