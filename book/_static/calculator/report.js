@@ -59,7 +59,9 @@ calculator.report = (() => {
     const gain = demand_bps ? 1 - best.merit / larger : larger / best.merit - 1;
     const benefit = demand_bps ? "lower the consumption" : "raise the efficiency";
     const array =
-      max_antennas === calculator.package.most_antennas ? "The calculator stops at" : "It has";
+      max_antennas === calculator.package.most_antennas
+        ? "The calculator stops at"
+        : "The array has";
     return [
       larger > best.merit &&
         `The array's size decides this answer. ${array} ${max_antennas} antennas, and more would ${benefit}` +
