@@ -14,8 +14,8 @@ PARALLEL := --numprocesses logical --maxprocesses 8
 PYTEST := $(BIN)/pytest $(PARALLEL)
 BOOK_TESTS := browser test_authoring.py test_building.py test_crosslinks.py \
 	test_listing.py test_notebook_edits.py test_notebook_form.py test_platforms.py \
-	test_route.py
-MINIMUM_TESTS := bound capture cell channel channel_files channel_order custom_amplifier demand \
+	test_route.py test_answer_questions.py test_saved_answers.py test_pasted_sweeps.py
+MINIMUM_TESTS := beams bound capture cell channel channel_files channel_order custom_amplifier demand \
 	inputs limits link model optimum paper_solvers reference_optima released results stored \
 	sweep system
 LOCALE_TESTS := authoring crosslinks notebook_form package platforms route
@@ -91,7 +91,7 @@ bench-build: $(READY)
 	$(BIN)/python -m benchmarks.building
 
 clean:
-	rm -rf _build
+	$(PYTHON) -m book.clean
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.13")'
