@@ -49,6 +49,9 @@ parts:
       - file: notebooks/25-real-station
       - file: notebooks/26-your-own-channels
       - file: notebooks/27-light-traffic
+  - caption: For a course
+    chapters:
+      - file: book/teaching
   - caption: Reference
     chapters:
       - file: book/notation
