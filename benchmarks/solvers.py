@@ -94,7 +94,7 @@ def settings() -> Rows:
         "One drop of it alone": partial(dd.certify, cell[0], rtol=1e-9),
         "With a custom amplifier": partial(dd.certify, cell, dd.System(rapp), rtol=1e-9),
         "A real station": partial(limited, min_rate_bps=1e6),
-        "With unequal least rates": partial(limited, min_rate_bps=np.linspace(5e5, 15e5, 60)),
+        "With unequal minimum rates": partial(limited, min_rate_bps=np.linspace(5e5, 15e5, 60)),
     }
     yield ["Case", "ms a drop", "Times the first", "Median boxes", "Most boxes"]
     for name, seconds, ratio, proof in zip(works, *in_turns([*works.values()], 3), strict=True):

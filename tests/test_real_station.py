@@ -125,7 +125,7 @@ def test_optimize_keeps_its_limits_and_equals_brute_force(data, system, pa):
 
 
 def test_an_optimum_on_the_very_edge_of_the_least_rates():
-    """Dear amplifiers and a small array: any power beyond the least rate's is wasted."""
+    """Dear amplifiers and a small array: any power beyond the minimum rate's is wasted."""
     system = dd.System(static_power_w=0, rf_chain_power_w=0.1)
     found = dd.optimize([140, 140], system, min_rate_bps=1e8, max_antennas=8)
     assert (found.rates_bps >= 1e8).all()

@@ -23,7 +23,7 @@ _MOST_GRANTED = 200  # nepers: more than a signal spans, and short of overflow
 def examine(
     objective: Objective, drops: np.ndarray, ibo_db: Floats, antennas: Floats, tried: Floats
 ) -> tuple[Floats, Floats]:
-    """Each box's bound, and the real EE at its least back-off and the count `tried`."""
+    """Each box's bound, and the real EE at its lowest back-off and the count `tried`."""
     system, spent = objective.system, nulls(objective.system, objective.users)
     real, granted = amplifier_ends(system.amplifier, ibo_db)
     least = tangent_below(granted)
@@ -87,7 +87,7 @@ def spare_above(reserved: Floats) -> Floats:
 
     That is a tangent of ln(1 - r), which is concave in ln r. It touches between the corners.
     """
-    reserved = np.maximum(reserved, 1e-100)  # for a drop that has no least rates
+    reserved = np.maximum(reserved, 1e-100)  # for a drop that has no minimum rates
     extremes = np.minimum([reserved.min(axis=0), reserved.max(axis=0)], 1 - 1e-15)
     touch = 2 / (1 / extremes).sum(axis=0)
     return (1 - touch) * (touch / reserved) ** (touch / (1 - touch))
