@@ -152,7 +152,7 @@ class Allocation(Batch):
 
     def _table(self) -> tuple[str, list[tuple[str, str]]]:
         shape = self.shape
-        title = f"Allocation, shape {shape}: median (lowest to highest)" if shape else "Allocation"
+        title = f"Allocation, shape {shape}: median (min to max)" if shape else "Allocation"
         rows = self._summary()
         # An infeasible drop has nothing to add to a median.
         counted = {label: self.feasible if shape else ... for label in rows} | {"feasible": ...}

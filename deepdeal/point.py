@@ -169,9 +169,8 @@ class Point:
     def efficiency(self) -> Floats:
         """The paper's EE, which the slopes below belong to: it has no weights or limits."""
         watts = self.budget()
-        return (bps_per_nat(self.system, self.users.count) * np.log1p(self._sndr(watts))).sum(
-            axis=-1
-        ) / watts.consumed_w
+        rates_bps = bps_per_nat(self.system, self.users.count) * np.log1p(self._sndr(watts))
+        return rates_bps.sum(axis=-1) / watts.consumed_w
 
     def power_slope(self, power_w: Floats) -> Floats:
         """f_P at another power."""
