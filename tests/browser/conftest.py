@@ -9,6 +9,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import firefox
 import pytest
 from find_browser import HOW_TO_GET_ONE, find_browser
 from independent import ROOT
@@ -29,7 +30,13 @@ def browser():
         stop = pytest.fail if os.environ.get("DEEPDEAL_REQUIRE_BROWSER") else pytest.skip
         stop(f"no browser for the browser tests: {HOW_TO_GET_ONE}")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=["--disable-quic"])
+        if "firefox" in Path(executable).name.lower():
+            with firefox.launched(playwright, executable) as launched:
+                yield launched
+        else:
+            yield playwright.chromium.launch(
+                executable_path=executable, args=["--disable-quic"]
+            )
 
 
 class QuietHandler(SimpleHTTPRequestHandler):

@@ -11,10 +11,9 @@ FITTED = "document.querySelector('.bd-article[data-fitted]')"
     ("across", "down", "moves"), [(1, -15, False), (-8, 1, True), (0, 0, True)]
 )
 def test_a_finger_moves_a_slider_unless_it_scrolls(browser, site, across, down, moves):
-    if browser.browser_type.name != "chromium":
-        pytest.skip("only Chromium lets a test drag a finger")
     viewport = {"width": 375, "height": 700}
     with browser.new_page(viewport=viewport, has_touch=True, is_mobile=True) as page:
+        screen = page.context.new_cdp_session(page)
         page.set_default_timeout(120_000)
         page.goto(f"{site}/book/welcome.html")
         page.wait_for_function(f"{FITTED} && document.querySelector('.explorer[data-state]')")
@@ -22,7 +21,6 @@ def test_a_finger_moves_a_slider_unless_it_scrolls(browser, site, across, down, 
         slider.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
         box, before = slider.bounding_box(), (slider.input_value(), readout.text_content())
         x, y = box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2
-        screen = page.context.new_cdp_session(page)
         for step, kind in enumerate(["touchStart", *["touchMove"] * 5, "touchEnd"]):
             points = [{"x": x + across * step, "y": y + down * step}] * (kind != "touchEnd")
             screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
