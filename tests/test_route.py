@@ -5,7 +5,7 @@ import re
 from book.strip import read, source, tags
 from independent import NOTEBOOKS, ROOT
 
-STOPS = 11
+STOPS = 12
 LEAD = "> **One-hour route.**"
 
 
@@ -54,3 +54,10 @@ def test_every_stop_shows_something_and_most_have_sliders():
     shown = ["\n".join(map(source, cells)) for cells in route().values()]
     assert all(re.search(r"\*\*Figure\.\*\*|table\(|show_verdicts\(|\|:?--", s) for s in shown)
     assert sum("explore(" in text for text in shown) > STOPS / 2
+
+
+def test_it_shows_a_clipped_signal_before_any_formula():
+    cells = [cell for stop in route().values() for cell in stop]
+    picture = next(i for i, cell in enumerate(cells) if "link.clip(" in source(cell))
+    formula = next(i for i, cell in enumerate(cells) if "$$" in source(cell))
+    assert "caption" in tags(cells[picture + 1]) and picture < formula

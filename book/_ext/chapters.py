@@ -94,8 +94,8 @@ def mark_route(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         if stop := re.search(r"Stop\s+\d+\s+of\s+\d+", quote.astext()):
             quote["ids"].append("end-of-stop")
             text = nodes.paragraph("", "", nodes.strong("", _ROUTE))
-            text += nodes.Text(f" {stop[0]} starts here, and ")
-            text += nodes.reference("", "ends with the line in the margin", refid="end-of-stop")
+            text += nodes.Text(f" {stop[0]} starts here. Read down to ")
+            text += nodes.reference("", "the next note like this one", refid="end-of-stop")
             text += nodes.Text(".")
             title = doctree.next_node(nodes.title)
             marker = nodes.block_quote("", text, classes=["route", "route-start"])

@@ -90,7 +90,7 @@ def test_a_round_cell_is_drawn_round(visit, width):
         ("03-bussgang", 375, [True, False, True]),  # the second caption names no side
         ("03-bussgang", 600, [True, False, False]),  # only explorers are stacked
         ("03-bussgang", 1280, [False, False, False]),
-        ("01-first-result", 375, [False] * 4),  # these speak of one panel's left and right
+        ("01-first-result", 375, [False, False, False, True, False, False]),
     ],
 )
 def test_a_caption_says_where_its_left_panel_has_gone(visit, chapter, width, expected):
