@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 import pytest
-from playwright.sync_api import BrowserContext, Page
+from playwright.sync_api import BrowserContext, Locator, Page
 
 
 def watching(folder):
@@ -33,6 +33,12 @@ def finished(path):
     return path.suffix != ".part" and path.stat().st_size > 0
 
 
+def fill(field, text):
+    """In one piece, as in Chromium. Playwright would type it key by key."""
+    field.select_text()
+    field.evaluate("(_, text) => document.execCommand('insertText', false, text)", text)
+
+
 def skipping(reason):
     return lambda *_, **__: pytest.skip(f"Firefox does not let a test {reason}")
 
@@ -41,6 +47,7 @@ def skipping(reason):
 def launched(playwright, executable):
     with TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         patch.setattr(Page, "expect_download", watching(Path(folder)))
+        patch.setattr(Locator, "fill", fill)
         patch.setattr(BrowserContext, "new_cdp_session", skipping("drag a finger"))
         patch.setattr(BrowserContext, "grant_permissions", skipping("read the clipboard"))
         yield playwright.firefox.launch(

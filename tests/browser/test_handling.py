@@ -57,7 +57,9 @@ def test_an_explorer_says_that_it_is_loading_and_then_that_it_failed(browser, si
         page.route("**/plotly.min.js", lambda route: waiting.append(route))
         page.goto(f"{site}/book/welcome.html", wait_until="domcontentloaded")
         panels, readout = page.locator(".explorer-panels"), page.locator(".explorer-readout")
-        notice = "panels => getComputedStyle(panels, '::after').content"
+        # Firefox reports the rule as it is written, and Chromium the text that it gives.
+        notice = """panels => getComputedStyle(panels, "::after").content
+            .replace("attr(data-notice)", panels.dataset.notice)"""
         assert "loading" in panels.evaluate(notice)
         while not waiting:
             page.wait_for_timeout(50)
