@@ -1,7 +1,7 @@
 """Draw chapter 26's channels: ``python -m book.tr38901``, with Sionna 2.2 installed.
 
 The file keeps each path's delay and its amplitude at each antenna, so that the chapter can
-form any subcarriers from them.
+form any subcarriers from them. Sionna 2.2 takes its parameters from version 19.2 of TR 38.901.
 """
 
 from pathlib import Path
@@ -13,6 +13,7 @@ from sionna.phy.channel.tr38901 import Antenna, AntennaArray, UMa
 
 CARRIER_HZ, DROPS, USERS = 3.5e9, 10, 8
 STEPS = 640  # in a user's rms amplitude. Rounding is then 50 dB down, and the file under 500 kB
+# Rounding still shows where zero forcing is nearly singular, so quote no worst drop.
 
 if __name__ == "__main__":
     handset, stored = Antenna("single", "V", "omni", CARRIER_HZ), {}
