@@ -19,10 +19,9 @@ _PLATEAU_DB = 0.3  # below the top; there a working meter repeats its reading to
 _DEGREES_PER_DB = 15  # a bench that repeats within 0.2 dB repeats within 3°
 
 
-def cleaned(
-    drive: Floats, output: Floats, supply: Floats, phase: Floats
-) -> tuple[Floats, Mask]:
-    """A sorted sweep's good rows, and where its output, supply and phase are bad."""
+def screened(table: Floats) -> tuple[Floats, Mask]:
+    """A sorted sweep, unwrapped, and where its output, supply and phase are bad."""
+    drive, output, supply, phase = table
     # Unwrapped against the neighbours' mean, one bad phase cannot turn the rest by 360°.
     turn = np.exp(1j * np.radians(phase))
     around = np.unwrap(np.angle(ndimage.uniform_filter1d(turn, 2 * _RUN + 1)))
@@ -32,7 +31,7 @@ def cleaned(
     columns = np.array([output, to_db(supply), phase / _DEGREES_PER_DB])[:, live]
     for rows, db, slopes in zip(bad, columns, ([0, 1], [0], [0]), strict=True):
         rows[live] = db.size > _RUN and slips(drive[live], db, slopes)
-    return np.array([drive, output, supply, phase])[:, ~bad.any(axis=0)], bad
+    return np.array([drive, output, supply, phase]), bad
 
 
 def slips(drive: Floats, db: Floats, slopes: list[int]) -> Mask:

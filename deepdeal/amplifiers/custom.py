@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from ..units import from_db
-from . import quadrature
 from .capture import CaptureFit, fit_capture
 from .curves import Curve, checked_curves, with_draw
+from .quadrature import Curves
 from .sweep import SweepFit, fit_sweep
 from .table import TabulatedAmplifier
 
@@ -104,11 +104,7 @@ class CustomAmplifier(TabulatedAmplifier):
                 "from_sweep takes either supply_w or draw. If the supply was not measured, "
                 "assume a draw, such as Class B's: draw=lambda y: 4 / np.pi * y."
             )
-        optional = {"supply_w": supply_w, "phase_deg": phase_deg}
-        given = {name: cells for name, cells in optional.items() if cells is not None}
-        curves, fit = fit_sweep(
-            {"input_dbm": input_dbm, "output_dbm": output_dbm} | given, draw
-        )
+        curves, fit = fit_sweep([input_dbm, output_dbm, supply_w, phase_deg], draw)
         amplifier = cls._measured(curves, fit, name)
         amplifier.saturation_power_w = float(from_db(fit.saturation_dbm - 30))
         return amplifier
@@ -143,9 +139,7 @@ class CustomAmplifier(TabulatedAmplifier):
         return cls._measured(with_draw(curve.output_at, draw), fit, name)
 
     @classmethod
-    def _measured(
-        cls, curves: quadrature.Curves, fit: SweepFit | CaptureFit, name: str
-    ) -> Self:
+    def _measured(cls, curves: Curves, fit: SweepFit | CaptureFit, name: str) -> Self:
         amplifier = cls.__new__(cls)
         TabulatedAmplifier.__init__(amplifier, curves, name)
         amplifier.fit = fit

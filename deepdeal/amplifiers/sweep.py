@@ -14,6 +14,7 @@ from .quadrature import Curves
 from .smoothing import DB, METER_DB, FittedCurve, smooth
 
 _MOST_ROWS = 100_000
+_SHORT = " That includes the highest input, so the sweep may end short of saturation."
 _STEEP_DRAW = 0.2  # of ln draw against ln amplitude; holding it then errs by up to 7%
 
 
@@ -49,14 +50,13 @@ class SweepFit:
         ) + ("" if self.trusted_ibo_db is None else trust)
 
 
-def fit_sweep(columns: dict[str, ArrayLike], draw: Curve | None) -> tuple[Curves, SweepFit]:
+def fit_sweep(columns: list, draw: Curve | None) -> tuple[Curves, SweepFit]:
     cells = _table(columns)
     index = np.lexsort(cells[::-1])
     sweep_checks.check_levels(*cells[:2, index])
-    (drive, output, supply, phase), bad = cleaning.cleaned(*cells[:, index])
-    sweep_checks.check_gain(drive, output)
-    if draw is None:
-        sweep_checks.check_supply(output, supply)
+    table, bad = cleaning.screened(cells[:, index])
+    bad &= sweep_checks.check_columns(table, bad.sum(axis=0) == 0, supplied=draw is None)
+    drive, output, supply, phase = table[:, ~bad.any(axis=0)]
 
     x, gain_db, even = np.exp(drive / DB), output - drive, np.ones(drive.size)
     knee = np.exp((output.max() - np.median(gain_db[: drive.size // 2])) / DB)
@@ -68,7 +68,9 @@ def fit_sweep(columns: dict[str, ArrayLike], draw: Curve | None) -> tuple[Curves
     order = np.argsort(index[~bad.any(axis=0)])
     for name, misfit, rows in zip(sweep_checks.SCATTER, misfits, bad, strict=True):
         sweep_checks.check_one_curve(name, drive[order], misfit[order])
-        sweep_checks.name_left_out(name, index[rows], highest=rows[-1])
+        if rows.any():
+            doubt = f"no smooth curve explains {name} there.{_SHORT if rows[-1] else ''}"
+            _inputs.warn(f"Left out index {np.sort(index[rows])}: {doubt}")
     sweep_checks.check_ends(curve, drive, output)
 
     def measured(scaled: Floats) -> tuple[Signal, Floats]:
@@ -91,15 +93,14 @@ def fit_sweep(columns: dict[str, ArrayLike], draw: Curve | None) -> tuple[Curves
     )
 
 
-def _table(columns: dict[str, ArrayLike]) -> Floats:
+def _table(columns: list) -> Floats:
     """The input, output, supply and phase, with zeros for a column that was not measured."""
-    table = {name: _column(name, cells) for name, cells in columns.items()}
-    rows = table["input_dbm"].size
-    if any(column.size != rows for column in table.values()):
+    named = dict(zip(("input_dbm", *sweep_checks.SCATTER), columns, strict=True))
+    table = {x: _column(x, v) for x, v in named.items() if v is not None or x.endswith("dbm")}
+    if len({column.size for column in table.values()}) > 1:
         listed = ", ".join(f"{name} {column.size}" for name, column in table.items())
         raise ValueError(f"The columns differ in length: {listed}. Give each one cell a row.")
-    names = "input_dbm", "output_dbm", "supply_w", "phase_deg"
-    return np.array([table.get(name, np.zeros(rows)) for name in names])
+    return np.array([table.get(name, 0 * table["input_dbm"]) for name in named])
 
 
 def _column(name: str, value: ArrayLike) -> Floats:

@@ -1,4 +1,4 @@
-"""The ways in which a sweep goes wrong. A check refuses or warns, and changes nothing."""
+"""The ways in which a sweep goes wrong. No refusal may rest on one stray reading."""
 
 import numpy as np
 
@@ -12,14 +12,16 @@ _FEWEST_LEVELS, _LEAST_SPAN_DB = 4, 6  # the least that shows a straight part an
 _CROWDED = 0.2  # median over maximum: even steps in dB, written in watts, crowd near zero
 _NARROW_DB = 3  # a column that spans less holds amplitudes, or the watts of a small input
 _LEAST_GAIN_DB = 3  # of anything that is called an amplifier
-_EFFICIENCIES = 0.04, 1.05  # a supply in mA gives less; a perfect amplifier may read over 1
+_EFFICIENCIES = 0.04, 1 / 0.95  # a supply in mA gives less; a perfect amplifier may read over 1
 _CLASS_A = 2 / 3  # a draw that idles above this part of its peak is never so efficient
 # In dB for each dB of output, an idle draw rises by 0 and Class B by 0.5. An efficiency
 # rises by 1 less that, and the perfect amplifier's draw by 1.
 _DOUBTFUL_RISE, _IMPOSSIBLE_RISE = 0.55, 0.9
 _KNEE_DB = 10  # how far below the top an amplifier bends, and two sweeps differ most
 _END_DB = 0.5  # the error that either end may leave in the gain or the saturation power
-_ROWS_FOR_PASSES = 10  # with fewer, an offset between passes cannot be told from noise
+_ROWS_FOR_PASSES = 20  # with fewer, strays and noise can look like an offset between passes
+_GIVE_WATTS = "Give the DC power in watts, not an efficiency, a current or dBm."
+_PER_CENT = f"supply_w falls with the output as an efficiency in per cent would. {_GIVE_WATTS}"
 
 
 def check_levels(drive: Floats, output: Floats) -> None:
@@ -40,57 +42,63 @@ def check_levels(drive: Floats, output: Floats) -> None:
             f"input_dbm has {levels} levels over {np.ptp(drive):.3g} dB, and output_dbm spans "
             f"{np.ptp(output):.3g} dB. Sweep at least 4 levels and 6 dB, up into saturation."
         )
-
-
-def check_gain(drive: Floats, output: Floats) -> None:
-    gain_db, slope = output - drive, _low_slope(drive, output)
-    if not 0.5 < slope < 2:  # no bias bends a weak signal by a factor of two
-        raise ValueError(
-            f"output_dbm rises by {slope:.2g} dB for each dB of input_dbm at the low end, not "
-            "by about 1. Give both in dBm, not watts or a gain, and start below compression."
-        )
-    if gain_db[0] < -_LEAST_GAIN_DB and gain_db[-1] > gain_db[0] + 1:
+    if np.median(gain_db) < -_LEAST_GAIN_DB and gain_db[-2:].min() > gain_db[:2].max() + 1:
         raise ValueError("input_dbm and output_dbm look swapped: the gain rises from a loss.")
 
 
-def check_supply(output: Floats, supply: Floats) -> None:
-    remedy = "Give the DC power in watts, not an efficiency, a current or dBm."
-    efficiency = from_db(output - 30) / supply
-    best, rise = efficiency.max(), _low_slope(output, to_db(supply))
-    if best > _EFFICIENCIES[1]:
-        raise ValueError(f"The output is up to {best:.3g} times supply_w. {remedy}")
+def check_columns(table: Floats, good: np.ndarray, supplied: bool) -> bool:
+    """Refuse a fault that no row alone causes. Return whether to keep the cleaning."""
+    third = np.arange(good.size) % 3  # each is left out in turn, after a first try with all
+    parts = [rows & (third != out) for out in (-1, 0, 1, 2) for rows in (good, True)]
+    fault, uncleaned, *_ = faults = [_fault(supplied, *table[:3, rows]) for rows in parts]
+    if all(faults):
+        raise ValueError(fault)
+    if fault:
+        _inputs.warn(f"Some rows disagree with the others, so check the fit. {fault}")
+    elif supplied:
+        output, supply = table[1:3, good]
+        if _supply_rise(output, supply) > _DOUBTFUL_RISE:
+            _inputs.warn(_PER_CENT)
+        if (best := np.max(from_db(output - 30) / supply)) < _EFFICIENCIES[0]:
+            doubt = "Is supply_w in milliwatts or mA, or output_dbm in dBW or attenuated?"
+            _inputs.warn(f"The efficiency never exceeds {best:.2%}. {doubt}")
+        if min(best, supply.min() / supply.max()) > _CLASS_A:
+            _inputs.warn(f"supply_w hardly changes at {best:.0%} efficiency. {_GIVE_WATTS}")
+    return not fault or bool(uncleaned and np.unique(table[0, good]).size > 2)
+
+
+def _fault(supplied: bool, drive: Floats, output: Floats, supply: Floats) -> str | None:
+    if min(np.unique(drive).size, np.unique(output).size) < 2:
+        return "Too few rows follow one curve. Is this one sweep, in dBm and watts?"
+    if not 0.5 < (slope := _low_slope(drive, output)) < 2:  # no bias bends a weak signal more
+        return (
+            f"output_dbm rises by {slope:.2g} dB for each dB of input_dbm at the low end, not "
+            "by about 1. Give both in dBm, not watts or a gain, and start below compression."
+        )
+    if supplied and (best := np.max(from_db(output - 30) / supply)) > _EFFICIENCIES[1]:
+        return f"The output is up to {best:.3g} times supply_w. {_GIVE_WATTS}"
+    return _PER_CENT if supplied and _supply_rise(output, supply) > _IMPOSSIBLE_RISE else None
+
+
+def _supply_rise(output: Floats, supply: Floats) -> float:
     # Per cent never passes 100, and the perfect amplifier is 100% efficient in every row.
-    if supply.max() <= 100 and efficiency.min() < 0.9 and rise > _DOUBTFUL_RISE:
-        doubt = f"supply_w falls with the output as an efficiency in per cent would. {remedy}"
-        if rise > _IMPOSSIBLE_RISE:
-            raise ValueError(doubt)
-        _inputs.warn(doubt)
-    if best < _EFFICIENCIES[0]:
-        doubt = "Is supply_w in milliwatts or mA, or output_dbm in dBW or behind an attenuator?"
-        _inputs.warn(f"The efficiency never exceeds {best:.2%}. {doubt}")
-    if min(best, supply.min() / supply.max()) > _CLASS_A:
-        _inputs.warn(f"supply_w hardly changes, yet the efficiency is {best:.0%}. {remedy}")
+    suspect = supply.max() <= 100 and np.min(from_db(output - 30) / supply) < 0.9
+    return suspect * _low_slope(output, to_db(supply))
 
 
 def check_one_curve(name: str, drive: Floats, misfit: Floats) -> None:
     """The rows come in the caller's order."""
     limit, unit = SCATTER[name]
     remedy = "If the table holds several sweeps, select one frequency and one supply voltage."
-    scatter = max(misfit.std(), misfit[drive >= drive.max() - _KNEE_DB].std())
-    # Noise changes from row to row, but an offset between passes does not. Shuffled passes do,
-    # so noise counts only up to a little over the limit.
+    parts = misfit, misfit[drive >= drive.max() - _KNEE_DB]
+    # An offset between passes moves most rows. Unlike noise it stays the same from row to row,
+    # unless the passes are shuffled, so noise counts only up to a little over the limit.
+    offsets = [min(x.std(), np.median(abs(x))) for x in parts if x.size >= _ROWS_FOR_PASSES]
     noise = min(np.diff(misfit).std() / 2**0.5, 1.25 * limit)
-    if drive.size >= _ROWS_FOR_PASSES and scatter > max(limit, 2 * noise):
+    if max(offsets, default=0) > max(limit, 2 * noise):
         raise ValueError(f"{name} does not follow one curve. {remedy}")
-    if scatter > limit:
+    if (scatter := max(x.std() for x in parts)) > limit:
         _inputs.warn(f"{name} scatters by {scatter:.2g} {unit} rms, taken for noise. {remedy}")
-
-
-def name_left_out(name: str, index: np.ndarray, highest: bool) -> None:
-    if index.size:
-        doubt = f"Left out index {np.sort(index)}: no smooth curve explains {name} there."
-        short = "That includes the highest input, so the sweep may end short of saturation."
-        _inputs.warn(f"{doubt} {short}" if highest else doubt)
 
 
 def check_ends(curve: FittedCurve, drive: Floats, output: Floats) -> None:
@@ -108,7 +116,5 @@ def check_ends(curve: FittedCurve, drive: Floats, output: Floats) -> None:
 
 def _low_slope(x: Floats, y: Floats) -> float:
     """The slope of y over the lower half of the range of x, and at least two of its values."""
-    if np.unique(x).size < 2:
-        raise ValueError("Too few rows follow one curve. Is this one sweep, in dBm and watts?")
     low = x <= max(x.min() + np.ptp(x) / 2, np.unique(x)[1])
     return float(np.polyfit(x[low] - x.min(), y[low], 1)[0])
