@@ -47,10 +47,10 @@ sphinx:
     templates_path: [book/_templates]
     html_css_files: [book.css]
     html_js_files: [answers.js, dark.js, explorer.js, marks.js, page.js, place.js, touch.js]
-    # A Copy button takes the code alone: no prompts, and no output.
+    # A Copy button takes the code alone: no prompts, no output, and no docstring's formulas.
     copybutton_prompt_text: '>>> |\.\.\. |\.\.\.$'
     copybutton_prompt_is_regexp: true
-    copybutton_selector: div.highlight pre:not(.cell_output pre)
+    copybutton_selector: div.highlight pre:not(.cell_output pre, dl.py .highlight-default:not(.doctest) pre)
     html_scaled_image_link: false # a link would come between a picture and its image
     html_show_copyright: false
     language: en

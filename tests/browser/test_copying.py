@@ -44,7 +44,8 @@ def test_what_is_copied_runs(page, path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     blocks = page.locator("article .copybtn").evaluate_all(PRESS_ALL)
-    assert len(blocks) == page.locator("article .highlight pre:not(.cell_output *)").count()
+    code = "pre:not(.cell_output *, dl.py .highlight-default:not(.doctest) *)"
+    assert len(blocks) == page.locator(f"article .highlight {code}").count()
     # The build has run the cells, so a copy that equals one runs too.
     sources = [c["source"].strip() for c in cells(path, "code")] if path in NOTEBOOKS else []
     names = {"__name__": "__main__"}
