@@ -10,8 +10,8 @@ from .ownership import Folder
 
 BUILD = Path(__file__).parents[2] / "_build"
 # By name, so that whatever else lies there is safe.
-_BUILT = """.doctrees .jupyter_cache chapter colab deepdeal.pdf html jupyter_execute outputs
-    print start.md"""
+_BUILT = """.doctrees .jupyter_cache chapter colab deepdeal.pdf html jupyter_execute minimum
+    outputs print start.md"""
 
 
 def clean(build: Path) -> list[Path]:
