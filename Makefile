@@ -14,7 +14,8 @@ PARALLEL := --numprocesses logical --maxprocesses 8
 PYTEST := $(BIN)/pytest $(PARALLEL)
 BOOK_TESTS := browser test_authoring.py test_building.py test_crosslinks.py \
 	test_listing.py test_notebook_edits.py test_notebook_form.py test_platforms.py \
-	test_route.py test_answer_questions.py test_saved_answers.py test_pasted_sweeps.py
+	test_route.py test_answer_questions.py test_saved_answers.py test_pasted_sweeps.py \
+	test_guided_lab.py
 MINIMUM_TESTS := beams bound capture cell channel channel_files channel_order custom_amplifier demand \
 	inputs limits link model optimum paper_solvers reference_optima released results stored \
 	sweep system
@@ -68,7 +69,7 @@ test-locale: $(READY)
 		-k "not installed_elsewhere"
 
 colab: $(READY)
-	$(BIN)/pytest .ci/test_colab.py -k "install or $(or $(CHAPTER),01- or 02- or 09- or 18-)"
+	$(BIN)/pytest .ci/test_colab.py -k "install or $(or $(CHAPTER),01- or 02- or 09- or 18- or guided)"
 
 lint: $(READY) $(ESLINT)/ready
 	$(BIN)/ruff check .

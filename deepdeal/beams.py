@@ -2,12 +2,12 @@
 
 Let u_km be the part of user k's beam that leaves from antenna m. Amplifier m has the drive
 p_m = P Σ_k ω_k u_km, and so its own complex gain α_m, draw and distortion d_m². Beam j then
-reaches user k with the amplitude E_kj = Σ_m h_km α_m w_mj, and user k has the floor
+reaches user k with the amplitude a_kj = Σ_m h_km α_m w_mj, and user k has the floor
 
-    z_k = (σ² + dᵀ B_k d + L_k) / (|mean E_kk|² P).
+    z_k = (σ² + dᵀ B_k d + I_k) / (|mean a_kk|² P).
 
 B_k says how the antennas' distortions add up at that user. It depends on the shares ω, but not
-on the power. L_k is what leaks because unequal gains spoil the nulls. Chapter 26 derives this.
+on the power. I_k is what leaks because unequal gains spoil the nulls. Chapter 26 derives this.
 """
 
 from functools import lru_cache
@@ -26,7 +26,7 @@ from .units import Floats
 # 2 M / (N K²), so N = 16 M / K² keeps that to about half a decibel.
 _ROWS_PER_ANTENNA = 16
 _FEWEST_ROWS = 32  # to follow the shape of the band, however many users there are
-_LEAKAGE_SAMPLES = 128  # subcarriers times users. L is a plain mean, so this gives about 10%
+_LEAKAGE_SAMPLES = 128  # subcarriers times users. I is a plain mean, so this gives about 10%
 
 
 class Beams:
@@ -92,7 +92,7 @@ class Beams:
 
         phase = np.interp(np.log(drive_w / peak_w), *_phase_shifts(system.amplifier))
         (h, beams), alpha = self._for_leakage, np.sqrt(gain) * np.exp(1j * phase)
-        reach = (h * alpha[..., None, None, :]) @ beams.mT  # E
+        reach = (h * alpha[..., None, None, :]) @ beams.mT  # a
         own = np.einsum("...nkk->...k", reach) / len(h)
         reach -= (own[..., None] * np.eye(h.shape[1]))[..., None, :, :]
         heard_w += np.vecdot(np.mean(np.abs(reach) ** 2, axis=-3), user_w[..., None, :])
