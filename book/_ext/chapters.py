@@ -120,7 +120,8 @@ def bind_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None
         after = maths.next_node(descend=False, siblings=True)
         if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?!)]+", after)):
             bound = nodes.inline(classes=["unbroken"])
-            maths.parent.replace(after, nodes.Text(after[marks.end() :]))
+            # By position: replace() would take the first text that is equal.
+            maths.parent[maths.parent.index(maths) + 1] = nodes.Text(after[marks.end() :])
             maths.parent.replace(maths, bound)
             bound.extend([maths, nodes.Text(marks[0])])
 
