@@ -124,6 +124,8 @@ def _axis(axis: Axis) -> dict[str, Any]:
     }
     if axis.log:
         spec["tickvals"], spec["ticktext"] = log_ticks(axis)
+    elif axis.whole and axis.high - axis.low < 8:  # on a longer axis Plotly's ticks are whole
+        spec["dtick"] = 1
     return spec
 
 
