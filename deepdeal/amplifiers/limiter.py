@@ -58,8 +58,7 @@ class _SoftLimiter(Amplifier):
     draw: Callable[[Floats], Floats]
     draw_slope: Callable[[Floats], Floats]
     monotone: bool = True  # output, error and draw all grow with the input's amplitude
-    # The signal's curvature peaks at 0.474 and the Doherty draw's at 0.261, and both die away
-    # to either side. The other curves are concave, as integrals of log-concave functions.
+    # Chapter 16 derives the zeros, and encloses 0.48 and the Doherty's 0.27 with intervals.
     curvature: tuple[float, float, float] = (0.48, 0, 0)
 
     def gain_at(self, amplitude: Floats) -> Floats:
