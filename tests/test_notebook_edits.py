@@ -37,11 +37,6 @@ ENDS = {
 DRAWS = [f"random{seed}" for seed in range(int(os.environ.get("DEEPDEAL_EDITS", 0)))]
 
 
-def skip_without_ranges(path):
-    if not any("allow(" in c["source"] for c in cells(path, "code") if "parameters" in tags(c)):
-        pytest.skip("its settings cell states no ranges")
-
-
 def modest_edits(line, names):
     exec(line, names)
     if (name := line.partition(" = ")[0]) in MODEST:
@@ -140,14 +135,12 @@ def test_modest_edits_pass_every_check_with_and_without_solutions(
 @pytest.mark.parametrize("plan", [*ENDS, *DRAWS])
 @each_chapter
 def test_the_ends_of_the_ranges_run_to_the_last_solution(path, plan, as_a_reader, capsys):
-    skip_without_ranges(path)
     run(read(path)["cells"], {"__name__": "__main__"}, edits_within_ranges(plan))
     assert "Not yet" not in capsys.readouterr().out, "a self-check depends on the settings"
 
 
 @each_chapter
 def test_a_senseless_setting_stops_in_the_settings_cell(path, as_a_reader):
-    skip_without_ranges(path)
     code = cells(path, "code")
     index = next(i for i, cell in enumerate(code) if "parameters" in tags(cell))
     names = {"__name__": "__main__"}
@@ -176,7 +169,6 @@ def test_a_senseless_setting_stops_in_the_settings_cell(path, as_a_reader):
 )
 def test_an_edit_that_readers_try_first_runs(chapter, edit, as_a_reader):
     (path,) = [path for path in NOTEBOOKS if path.stem.startswith(chapter)]
-    skip_without_ranges(path)
 
     def replace(line, names):
         exec(edit if line.split()[0] == edit.split()[0] else line, names)

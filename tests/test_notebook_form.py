@@ -10,7 +10,6 @@ import pytest
 from book.handout import Problem, parts, self_checks
 from book.strip import read, source, stripped, tags
 from independent import NOTEBOOKS, ROOT, cells
-from test_notebook_edits import skip_without_ranges
 
 from book import references
 
@@ -137,7 +136,6 @@ def test_the_settings_stand_in_one_visible_cell_near_the_top(path):
 
 def test_every_setting_has_a_range(path):
     (code,) = [c["source"] for c in cells(path, "code") if "parameters" in tags(c)]
-    skip_without_ranges(path)
     covered = {call.args[0].value for call in calls(code, "allow")}
     for call in calls(code, "require"):
         covered |= names(ast.unparse(call))[1]
@@ -145,7 +143,6 @@ def test_every_setting_has_a_range(path):
 
 
 def test_no_assertion_stops_a_reader(path):
-    skip_without_ranges(path)
     for cell in cells(path, "code"):
         if "remove-cell" not in tags(cell):
             nodes = ast.walk(ast.parse(cell["source"]))

@@ -15,7 +15,6 @@ from deepdeal.display.panels import Frame
 EXPLORER = re.compile(
     r'data-name="(\w+)">.*?<script type="application/json">(.*?)</script>', re.S
 )
-NOT_MENDED = ("23",)
 
 
 def unpacked(value, pool):
@@ -79,6 +78,4 @@ def test_a_curve_above_the_axes_is_found_and_one_that_crosses_them_is_not():
 def test_every_frame_shows_each_of_its_marks(site, path):
     page = (ROOT / f"_build/html/notebooks/{path.stem}.html").read_text("utf-8")
     assert EXPLORER.search(page)
-    if (lost := lost_marks(page)) and path.stem[:2] in NOT_MENDED:
-        pytest.xfail(f"out of sight: {list(lost)}")
-    assert lost == {}
+    assert lost_marks(page) == {}
