@@ -54,12 +54,10 @@ test-package: $(READY)
 	$(PYTEST) -p no:nbval tests deepdeal $(addprefix --ignore=tests/,$(BOOK_TESTS)) \
 		-k "not installed_elsewhere and not pages_examples"
 
-# On the oldest NumPy and SciPy that pyproject.toml allows. A stored measured amplifier holds a
-# SciPy spline, which another SciPy cannot read, so two of those tests are left out.
+# On the oldest NumPy and SciPy that pyproject.toml allows.
 test-minimum: $(READY)
 	$(BIN)/python .ci/minimum.py $(PARALLEL) -p no:nbval deepdeal \
-		$(patsubst %,tests/test_%.py,$(MINIMUM_TESTS)) \
-		-k "not (a_stored_system_is_solved and (sweep or capture))"
+		$(patsubst %,tests/test_%.py,$(MINIMUM_TESTS))
 
 # Windows does not read and write UTF-8 unless it is told to. Nor does Python in this locale.
 test-locale: $(READY)

@@ -120,3 +120,13 @@ def test_stored_results_on_a_channel_are_whole():
     assert_allclose(results["water_fill"].shares, [0.5239099861, 0.4760900139])
     assert_allclose(results["simulate"].sndr, [4.35027e-10 / 1.14656321e-13, 10.403964], 1e-6)
     assert all(map(repr, results.values()))
+
+
+def test_an_amplifier_that_was_stored_under_another_scipy_still_amplifies():
+    assert opened("2-scipy-1.15").amplify([0.9])[0] == pytest.approx(0.81804036)
+
+
+def test_stored_results_have_the_newer_fields():
+    batch = RESULTS["optimize"]
+    assert (batch[0].awake, batch[0].amplifier_ibo_db) == (1, None)
+    assert replace(SYSTEMS["real"], evm_floor=0).sleep_chain_power_w is None

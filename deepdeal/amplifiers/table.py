@@ -2,9 +2,10 @@
 
 from functools import cached_property
 from math import factorial
+from typing import Any
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+from scipy.interpolate import PPoly, make_interp_spline
 
 from ..units import Floats
 from . import quadrature
@@ -23,6 +24,12 @@ class TabulatedAmplifier(Amplifier):
         self.monotone = bool((np.diff(log_moments, axis=0) > -1e-10).all())
         self._table = MomentTable(quadrature.LOG_DRIVE, log_moments)
         self._gain = quadrature.gain_curve(curves, edges)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The stored spline may come from a SciPy that keeps its parts under other names."""
+        old = state["_gain"]
+        c, x = (old._c, old._x) if hasattr(old, "_c") else (old.c, old.x)
+        vars(self).update(state, _gain=PPoly(c, x))
 
     def gain_at(self, amplitude: Floats) -> Signal:
         least, most = np.exp(self._gain.x[[0, -1]])
