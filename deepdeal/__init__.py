@@ -20,7 +20,7 @@ from .solvers.waterfilling import water_fill
 from .system import System
 from .units import from_db, to_db
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "Allocation",

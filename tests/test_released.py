@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import deepdeal as dd
-import deepdeal.display
+import deepdeal.display.pasted
 import deepdeal.experiments
 
 NAMES = Path(__file__).with_name("released_names.txt").read_text("utf-8").splitlines()[1:]
