@@ -52,6 +52,7 @@ parts:
   - caption: For a course
     chapters:
       - file: book/teaching
+      - file: notebooks/guided-lab
   - caption: Reference
     chapters:
       - file: book/notation

@@ -10,7 +10,8 @@ from brute import brute_force as brute_force
 import deepdeal as dd
 
 ROOT = Path(__file__).parents[1]
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+LAB = ROOT / "notebooks/guided-lab.ipynb"
+NOTEBOOKS = sorted(set(ROOT.glob("notebooks/*.ipynb")) - {LAB})  # the chapters
 AMPLIFIERS = ["class_b", "perfect"]
 RAPP = dd.CustomAmplifier(lambda x: x / (1 + x**4) ** 0.25, lambda y: 0.2 + y, "Rapp, Class AB")
 TRAP = [108, 155, 156, 153, 155, 156, 157, 157, 155, 156]

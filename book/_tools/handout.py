@@ -13,6 +13,8 @@ from .ownership import Folder
 from .strip import NOTEBOOKS, Cell, Notebook, chapters, encoded, read, source, stripped, tags
 
 OUTPUT = NOTEBOOKS.parent / "_build/handout"
+# The lab's kind of self-check. It only names the student's functions, so it needs no disguise.
+_STEP_CHECK = re.compile(r'check_step\(("\w+",? ?)+\)')
 # Without a heading at the end, Run All stops inside the last hint and unfolds it.
 _CLOSING = (
     "## Before you hand it in\n\nRestart the kernel and run all cells, to see that your "
@@ -69,6 +71,8 @@ def self_checks(cell: Cell) -> list[tuple[str, list[str]]]:
 
 
 def _disguised(cell: Cell) -> Cell:
+    if _STEP_CHECK.fullmatch(source(cell)):
+        return cell
     lines = ["# Run this cell to check your answer."]
     for function, texts in self_checks(cell):
         digests = [f'    "{digest(text, position)}",' for position, text in enumerate(texts)]
@@ -82,7 +86,7 @@ def _cell(kind: str, name: str, text: str, *labels: str) -> Cell:
 
 def _for_students(problem: Problem) -> list[Cell]:
     cells = list(problem.statement)
-    if not any("answer" in tags(cell) for cell in cells):
+    if not any({"answer", "skeleton"} & tags(cell) for cell in cells):
         name = cells[0]["id"]
         cells.append(_cell("markdown", f"{name}-text", "*Your answer, in words.*", "answer"))
         cells.append(_cell("code", f"{name}-code", "# Your code, if you need any.", "answer"))
@@ -111,13 +115,17 @@ def _data_files() -> Iterator[Path]:
             yield path
 
 
-def write_handouts(paths: list[Path], folder: Path) -> list[str]:
-    """Data files go along. Returns the names of those files that somebody's work has kept."""
+def handouts(paths: list[Path]) -> dict[str, bytes]:
+    """Each file's name and contents. Data files go along."""
     files = {
         path.relative_to(NOTEBOOKS).as_posix(): path.read_bytes() for path in _data_files()
     }
-    files |= {path.name: encoded(handout(read(path))) for path in paths}
-    target = Folder(folder)
+    return files | {path.name: encoded(handout(read(path))) for path in paths}
+
+
+def write_handouts(paths: list[Path], folder: Path) -> list[str]:
+    """Returns the names of those files that somebody's work has kept."""
+    files, target = handouts(paths), Folder(folder)
     return [name for name, content in files.items() if not target.write(name, content)]
 
 

@@ -13,8 +13,8 @@ START = "_build/start.md"
 _INTRODUCTION = """\
 # Massive MIMO with amplifiers that clip
 
-Open a chapter and choose *Run ▸ Run All Cells*. The [welcome page](../book/welcome.md) has a
-plan for lectures.
+Open a chapter and choose *Run ▸ Run All Cells*. [Teaching a course](../book/teaching.md) has
+plans for lectures and a lab.
 
 - **To change a chapter,** edit the cell of settings near its top, and run all cells again. The
   figures follow. The text keeps describing the original settings.
@@ -30,7 +30,8 @@ def _entry(name: str) -> str:
         marker, text = "-", path.read_text("utf-8")
     else:
         path = ROOT / f"{name}.ipynb"
-        marker, text = f"{int(path.name[:2])}.", source(read(path)["cells"][0])
+        marker = f"{int(path.name[:2])}." if path.name[:2].isdigit() else "-"
+        text = source(read(path)["cells"][0])
     title = text.partition("\n")[0].removeprefix("# ")
     return f"{marker} [{title}](../{name}{path.suffix})"
 
