@@ -33,6 +33,7 @@ sphinx:
     answer_boxes: book/_ext
     calculator: book/_ext
     chapters: book/_ext
+    course: book/_ext
     crosslinks: book/_ext
     docstrings: book/_ext
     execution: book/_ext
