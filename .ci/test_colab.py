@@ -11,7 +11,7 @@ import sys
 
 import nbformat
 import pytest
-from independent import NOTEBOOKS, ROOT
+from independent import LAB, NOTEBOOKS, ROOT
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
@@ -93,7 +93,7 @@ def test_the_install_cell_adds_the_package_and_changes_nothing(installed, capsys
     assert [line.partition("==")[0] for line in before ^ after] == ["deepdeal"]
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [*NOTEBOOKS, LAB], ids=lambda path: path.stem)
 def test_the_chapter_runs_and_its_controls_redraw(installed, path, tmp_path):
     notebook = download(path)
     client, cells, moved = client_for(notebook), list(notebook.cells), 0
@@ -108,3 +108,4 @@ def test_the_chapter_runs_and_its_controls_redraw(installed, path, tmp_path):
                 client.execute_cell(cell, len(notebook.cells) - 1)
                 moved += 1
     assert moved == sum(c.source.count("explore(") for c in cells if c.cell_type == "code")
+    assert path != LAB or "do not pass yet: none" in str([c.get("outputs") for c in cells])
