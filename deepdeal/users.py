@@ -143,7 +143,7 @@ def _per_user(name: str, value: Any, users: Users) -> Floats:
         raise ValueError(
             f"{name} has the shape {array.shape}, which does not fit the users' "
             f"{users.noise_w.shape}. Give one value for all, or one for each user on the last "
-            f"axis. For one value in each drop, give a column: {name}[:, None]."
+            f"axis. For one value in each drop, give a column: np.c_[{name}]."
         )
     return array
 

@@ -226,7 +226,7 @@ def test_water_filling_gives_the_shortest_time_awake():
     ("call", "message"),
     [
         (lambda: dd.optimize(TWO, demand_bps=[1, -1]), "demand_bps.*got -1"),
-        (lambda: dd.optimize(TWO, demand_bps=np.ones(24)), r"column: demand_bps\[:, None\]"),
+        (lambda: dd.optimize(TWO, demand_bps=np.ones(24)), r"column: np.c_\[demand_bps\]"),
         (lambda: dd.optimize(TWO, demand_bps=1, weights=1), "cannot go with weights"),
         (lambda: dd.certify(TWO, demand_bps=1, min_rate_bps=1), "cannot go with min_rate_bps"),
         (lambda: dd.System(sleep_chain_power_w=24), "sleep_chain_power_w is 24.*23"),
