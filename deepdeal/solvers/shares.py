@@ -30,26 +30,34 @@ def weighted_depths(
 ) -> Floats:
     """Likewise. A user gets its weight times the level, less its floor, up to its room."""
     widths = np.ones(()) if weights is None else np.maximum(weights, _LEAST_WEIGHT)
-    room_w = np.minimum(budget_w, np.inf if room_w is None else room_w)
+    capped, room_w = (
+        room_w is not None,
+        np.minimum(budget_w, np.inf if room_w is None else room_w),
+    )
     starts = floors_w / widths
     starts -= starts.min(axis=-1, keepdims=True)
     ends = starts + room_w / widths
     # Between the levels at which some user starts or is full, all depths are linear.
-    levels = np.sort(np.concatenate([starts, ends], axis=-1))
+    full = ends if capped else ends.min(axis=-1, keepdims=True)  # which takes all the budget
+    levels = np.sort(np.concatenate([starts, full], axis=-1))
 
     def depths_at(place: np.ndarray) -> tuple[Floats, Floats]:
-        level = np.take_along_axis(levels, np.minimum(place, levels.shape[-1] - 1), axis=-1)
-        depths_w = np.where(level >= ends, room_w, np.maximum(level - starts, 0) * widths)
+        level = levels.take(place)
+        depths_w = level - starts
+        np.maximum(depths_w, 0, out=depths_w)  # in place, since the search spends its time here
+        depths_w *= widths
+        np.copyto(depths_w, room_w, where=level >= ends)
         return depths_w, depths_w @ np.ones((depths_w.shape[-1], 1))
 
-    # A binary search for the last of those levels that the budget reaches.
-    place, candidates = np.zeros(budget_w.shape, dtype=int), levels.shape[-1]
+    # A binary search for the last of those levels that the budget reaches, but for the highest.
+    place = levels.shape[-1] * np.arange(budget_w.size).reshape(budget_w.shape)
+    candidates = levels.shape[-1] - 1
     while step := candidates // 2:
         place += step * (depths_at(place + step)[1] <= budget_w)
         candidates -= step
     (low_w, low_sum_w), (high_w, high_sum_w) = depths_at(place), depths_at(place + 1)
     rise_w = np.where(high_sum_w > low_sum_w, high_sum_w - low_sum_w, np.inf)
-    return low_w + (high_w - low_w) * ((budget_w - low_sum_w) / rise_w)
+    return low_w + (high_w - low_w) * np.minimum((budget_w - low_sum_w) / rise_w, 1)
 
 
 def split(
