@@ -61,9 +61,10 @@ class Point:
         shapes = {"loss_db": users.shape, antennas_name: count.shape}
         if power_w is None:
             back_off = from_db(_inputs.within("ibo_db", ibo_db, -100, 100, "Give it in dB."))
-            _inputs.drop_shape(**shapes, ibo_db=back_off.shape)
+            if back_off.shape:
+                shapes["ibo_db"] = back_off.shape
+                _inputs.drop_shape(**shapes)  # its error comes before NumPy's
             power_w = power_at(system, back_off, count)
-            shapes |= {"ibo_db": power_w.shape} if back_off.shape else {}
         else:
             shapes["power_w"] = power_w.shape
         split = _inputs.shares(shares, users.count, silent=power_w == 0)
@@ -138,7 +139,7 @@ class Point:
         self, feasible: ArrayLike = True, limits: Limits | None = None
     ) -> Allocation:
         """The record. What is not `feasible`, or breaks a limit, costs infinite watts."""
-        ibo_db = to_db(self.antennas * self.system.saturation_power_w) - to_db(self.power_w)
+        ibo_db = 0 - to_db(self.power_w / (self.antennas * self.system.saturation_power_w))
         if self.users.uniform:
             watts, each_db = self.budget(), None
             sndr, awake_w = self._sndr(watts), watts.consumed_w
