@@ -25,6 +25,8 @@ def answer(
 
 
 def warn_of_infeasible(met: ArrayLike, users: Users, solver: str, remedy: str) -> None:
+    if np.all(met):
+        return
     asked = "min_rate_bps" if users.demand_bps is None else "demand_bps"
     if (awake_at_ceiling(users) > 1).any():
         remedy += " Some demands are over max_rate_bps."

@@ -48,8 +48,8 @@ def examine(
         bound = objective.convex_efficiency(drops, corners, middle)
         (value,) = objective.efficiency(drops, Budget(*(part[4:] for part in watts)))
     else:
-        *corners_ee, value = objective.efficiency(drops, watts)
-        bound = np.max(corners_ee, axis=0)
+        efficiency = objective.efficiency(drops, watts)
+        bound, value = efficiency[:4].max(axis=0), efficiency[4]
     bound, value = bound * (reserved[:4] < 1).any(axis=0), value * (reserved[4] <= 1 + OVERFLOW)
     # A point that overflows is not one of those that were bounded, and yet it may be returned.
     return np.maximum(bound, value * (reserved[4] >= 1)), value

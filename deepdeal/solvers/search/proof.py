@@ -34,7 +34,7 @@ def proved(
     progress: bool,
 ) -> Certificate:
     problem = Problem.of(system, users, limits)
-    regular = np.isin(np.arange(problem.drops), problem.drop).reshape(users.shape)
+    regular = np.bincount(problem.drop, minlength=problem.drops).reshape(users.shape) > 0
     report_singular(regular, "at every antenna count")
     aim = 0.99 * rtol  # since the allocation is scored anew, with other rounding
     parts = [
