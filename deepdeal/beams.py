@@ -18,6 +18,7 @@ from scipy import fft
 from .amplifiers import Amplifier, Signal
 from .batches import chunks
 from .channel import Channel, drop_matrices
+from .channel_checks import user_power
 from .model import SILENT_BACK_OFF
 from .system import System
 from .units import Floats
@@ -103,8 +104,8 @@ class Beams:
 
 
 def _mean_power(x: Signal) -> Floats:
-    """Over the first axis, with no copy of the array."""
-    return np.add(*(np.einsum("nkm,nkm->km", part, part) for part in (x.real, x.imag))) / len(x)
+    """Over the subcarriers."""
+    return user_power(x, "m") / len(x)
 
 
 @lru_cache(maxsize=4)
