@@ -12,6 +12,7 @@ from .users import Users
 
 # At -300 dB every amplifier is saturated to the last digit. +300 dB stands for silence.
 WIDEST_DB = 300.0
+IBO_MARGIN_DB = 1e-12  # so that rounding cannot leave an answer just below min_ibo_db
 ROUNDING = 1e-9  # a point that misses a limit by this fraction, or these dB, still keeps it
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
 from ...beams import Beams
-from ...limits import Limits
+from ...limits import IBO_MARGIN_DB, WIDEST_DB, Limits
 from ...model import bps_per_nat, mean_consumed_w
 from ...outcome import outcome
 from ...units import Floats, from_db
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
 
 def _allowed_w(beams: Beams, limits: Limits, ibo_db: Floats | float, shares: Floats) -> Floats:
     """The power that gives the busiest amplifier this back-off, if the limits allow it."""
-    hardest_db = np.maximum(ibo_db, limits.min_ibo_db + 1e-12)
+    hardest_db = np.maximum(ibo_db, limits.min_ibo_db + IBO_MARGIN_DB)
     busiest_w = beams.system.saturation_power_w / from_db(hardest_db)
     return np.minimum(busiest_w / (shares @ beams.spread).max(axis=-1), limits.max_power_w)
 
@@ -72,7 +72,7 @@ def tuned(beams: Beams, users: Users, limits: Limits, start: Trial) -> Trial:
     unit_w = start.power_w * np.where(shares > 0, shares, 1 / users.count)
     floors, awake_w = beams.floors(start.power_w, shares, beams.coupling(shares))
     awake = outcome(system, users, beams.antennas, shares / floors, awake_w).awake
-    busiest_w = system.saturation_power_w / from_db(max(limits.min_ibo_db, -300))
+    busiest_w = system.saturation_power_w / from_db(max(limits.min_ibo_db, -WIDEST_DB))
 
     def point(x: ArrayLike) -> tuple[Floats, Floats]:
         """P and the shares. A user whom SLSQP leaves a mere trace of power gets none."""
@@ -125,6 +125,6 @@ def tuned(beams: Beams, users: Users, limits: Limits, start: Trial) -> Trial:
     trials = []
     for x in first, found.x:
         power_w, shares = point(x)
-        power_w = np.minimum(power_w, _allowed_w(beams, limits, -300, shares))
+        power_w = np.minimum(power_w, _allowed_w(beams, limits, -WIDEST_DB, shares))
         trials.append(Trial(scored(beams, users, power_w, shares)[1], power_w, shares))
     return max(trials, key=lambda trial: trial.merit)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...batches import chunks
-from ...limits import WIDEST_DB
+from ...limits import IBO_MARGIN_DB, WIDEST_DB
 from ...system import nulls
 from ...units import Floats, from_db, to_db
 from ..objective import Objective
@@ -25,7 +25,6 @@ _FIRST_CUTS_OF_GAIN = np.array([6.0, 24, 96, 384, 3000])
 _HALVINGS = 2  # in a round. Fewer make more rounds, and more make more boxes
 _ASPECT = 0.5  # a box is cut across M if its array gain spans this part of its back-off, in dB
 _SATURATED_DB = -5.0  # below this back-off, what is left to change is in proportion to Ψ
-_IBO_MARGIN_DB = 1e-12  # so that rounding cannot leave an answer just below min_ibo_db
 _NARROWEST_DB = 1e-12  # floats cannot cut a box much finer
 
 # EE is flat at its peak, so four digits of the power need ten of EE. Those cost few boxes, but
@@ -87,7 +86,7 @@ def _first_boxes(problem: Problem, spent: int, max_boxes: int) -> Boxes:
     """A grid over all that the limits allow, or one box a case if `max_boxes` is too few."""
     cases = np.bincount(problem.drop).max(initial=0)
     cut = max_boxes >= (_FIRST_CUTS_DB.size + 1) * max(_FIRST_CUTS_OF_GAIN.size + 1, cases)
-    hardest_db = max(problem.limits.min_ibo_db, -WIDEST_DB) + _IBO_MARGIN_DB
+    hardest_db = max(problem.limits.min_ibo_db, -WIDEST_DB) + IBO_MARGIN_DB
     cuts_db = _FIRST_CUTS_DB[cut & (hardest_db < _FIRST_CUTS_DB)]
     ibo_db = np.r_[hardest_db, cuts_db, WIDEST_DB]
     edges = np.r_[0, spent + _FIRST_CUTS_OF_GAIN if cut else [], np.inf]
